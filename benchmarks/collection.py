@@ -1,7 +1,7 @@
 """Collection against a bare loop over the same pages: python benchmarks/collection.py [http] [browser]
 
 Both sides load the same pages of the Amazon sandbox, one account after another, each with a profile or
-client of its own. The bare httpx loop also parses them. XRay's side is the account manager's whole round:
+client of its own. The bare httpx loop also parses them. XRay's side is the account dispatcher's whole round:
 pacing, stop signs, parsing, the action log, and storing pages and observations.
 """
 
@@ -19,14 +19,16 @@ import httpx
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 
+from xray_core.accounts.browser import chrome
+from xray_core.audit.collect import visit_accounts
+from xray_core.audit.loop import run_steps
+from xray_core.audit.plan import plan_study
+from xray_core.audit.request import AuditRequest, RunSettings
+from xray_core.audit.resume import service_of_new_study
+from xray_core.audit.start_workers import started_workers
 from xray_core.model import Page
-from xray_core.plugins import Plugin
+from xray_core.plugins.plugin import Plugin
 from xray_core.sandbox.server import COOKIE, sign_in_cookie
-from xray_core.shadow import chrome
-from xray_core.shadow.audit import audit
-from xray_core.shadow.design import Wish, design
-from xray_core.shadow.launch import Means, launched
-from xray_core.shadow.resuming import starting
 from xray_core.study.opening import writing
 
 Visits = Mapping[str, Sequence[str]]
@@ -87,25 +89,25 @@ def bare_selenium(visits: Visits, plugin: Plugin, folder: Path) -> None:
 
 def measure(transport: str, folder: Path) -> float:
     browser = transport == "browser"
-    wish = Wish(
+    request = AuditRequest(
         service="amazon", accounts="4" if browser else "30", rounds=1, browser=browser, matching=False
     )
-    plugin, sandbox = starting(wish)
+    plugin, sandbox = service_of_new_study(request)
     assert sandbox
     if browser:
         listing = folder / "inputs.txt"
         listing.write_text("\n".join(item.id for item in sandbox.inputs[2:5]))
-        wish = Wish(**{**vars(wish), "inputs": listing})
+        request = AuditRequest(**{**vars(request), "inputs": listing})
     ours, theirs = [], []
     with (
-        writing(folder / "study", design(wish, plugin, sandbox).begin) as study,
-        launched(study, plugin, sandbox, Means(workers=1), Silence()) as (manager, running),
+        writing(folder / "study", plan_study(request, plugin, sandbox).begin) as study,
+        started_workers(study, plugin, sandbox, RunSettings(workers=1), Silence()) as (dispatcher, running),
     ):
-        audit(manager, plugin, running)
+        run_steps(dispatcher, plugin, running)
         for _ in range(REPEATS + 1):
             current = study.add_round("audit", contexts=10)
             start = time.perf_counter()
-            manager.collect(current, study.accounts())
+            visit_accounts(dispatcher, current, study.accounts())
             ours.append(time.perf_counter() - start)
             visits: dict[str, list[str]] = {}
             sql = "SELECT account, url FROM pages JOIN visits ON visit = visits.id WHERE round = ?"

@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 from xray_core import XRayError
-from xray_core.shadow import chrome
+from xray_core.accounts.browser import chrome
 
 # Tests run several at a time, and the arrays are small.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -8,19 +8,20 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from xray_core.version import __version__ as __version__
+
 if TYPE_CHECKING:
-    from xray_core.engine.frames import Analysis, analyze, plan
+    from xray_core.accounts.account import Account
+    from xray_core.api.analyses import Analysis, analyze, read_study
+    from xray_core.api.audits import plan, run
     from xray_core.errors import AccountPaused, InputFailed, TryAgain, XRayError
     from xray_core.files.text import read_text
-    from xray_core.hookspecs import hookimpl
     from xray_core.model import Item, Option, Output, Page, Part, Reading, Service, Subject, anchor
-    from xray_core.plugins import Plugin
+    from xray_core.plugins.hookspecs import hookimpl
+    from xray_core.plugins.plugin import Plugin
     from xray_core.prices import Price, parse_price
     from xray_core.sandbox.site import Link, Request, Response, SandboxSite
     from xray_core.sandbox.visitor import Visitor
-    from xray_core.shadow.account import Account
-
-__version__ = "0.1.0"
 
 __all__ = [
     "Account",
@@ -49,21 +50,24 @@ __all__ = [
     "hookimpl",
     "parse_price",
     "plan",
+    "read_study",
     "read_text",
+    "run",
 ]
 
 # Imported on first use, so that `xray --help` does not wait for pandas.
 _HOMES = {
-    "engine.frames": ("Analysis", "analyze", "plan"),
+    "api.analyses": ("Analysis", "analyze", "read_study"),
+    "api.audits": ("plan", "run"),
     "errors": ("AccountPaused", "InputFailed", "TryAgain", "XRayError"),
     "files.text": ("read_text",),
-    "hookspecs": ("hookimpl",),
+    "plugins.hookspecs": ("hookimpl",),
     "model": ("Item", "Option", "Output", "Page", "Part", "Reading", "Service", "Subject", "anchor"),
-    "plugins": ("Plugin",),
+    "plugins.plugin": ("Plugin",),
     "prices": ("Price", "parse_price"),
     "sandbox.site": ("Link", "Request", "Response", "SandboxSite"),
     "sandbox.visitor": ("Visitor",),
-    "shadow.account": ("Account",),
+    "accounts.account": ("Account",),
 }
 
 if not TYPE_CHECKING:

@@ -19,10 +19,11 @@ from benchmarks.paper.services import (
     Service,
     placement_frame,
 )
-from xray_core.engine.frames import ALGORITHMS, analyze
-from xray_core.engine.matching import match_inputs
-from xray_core.engine.placement import coin_flips, place
-from xray_core.engine.planning import accounts_needed
+from xray_core import analyze
+from xray_core.analysis.window import ALGORITHMS
+from xray_core.engine.planning.matching import match_inputs
+from xray_core.engine.planning.placement import coin_flips, place
+from xray_core.engine.planning.sizes import accounts_needed
 
 HIGH_ACCURACY = 0.8  # the paper's level
 _MOST_ACCOUNTS = 100  # the paper's largest study

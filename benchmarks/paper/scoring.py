@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.paper.services import UNTARGETED, Service, placement_frame
-from xray_core.engine.frames import analyze
-from xray_core.engine.placement import coin_flips, fewest_accounts, place
+from xray_core import analyze
+from xray_core.engine.planning.placement import coin_flips, fewest_accounts, place
 
 
 class Score(NamedTuple):

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.random import Generator
 
 from xray_core.engine.arrays import Bools, Floats, Ints
-from xray_core.engine.matching import LOADS
+from xray_core.engine.planning.matching import LOADS
 
 Rule = frozenset[frozenset[str]]
 UNTARGETED: Rule = frozenset()

@@ -8,9 +8,9 @@ import websocket
 from selenium.webdriver import ActionChains
 from selenium.webdriver.remote.command import Command
 
+from xray_core.accounts.browser import reaper
+from xray_core.accounts.browser.transport import BROWSER_FAULTS, start_chrome
 from xray_core.serve.server import EXTENSION
-from xray_core.shadow import reaper
-from xray_core.shadow.browser import BROWSER_FAULTS, start_chrome
 
 PATIENCE = 60
 BADGES = """[...document.querySelectorAll("#badges > :not([hidden])")].map((badge) => ({
@@ -62,7 +62,7 @@ class Browser:
 
     def within(self, name, expression):
         how = {"returnByValue": True, "awaitPromise": True, "userGesture": True}
-        return self.command(name, "Runtime.evaluate", expression=expression, **how)["result"].get("value")
+        return self.command(name, "Resources.evaluate", expression=expression, **how)["result"].get("value")
 
     def badges(self):
         """The badges on the screen, with their places in the page."""

@@ -8,8 +8,9 @@ from typer.main import get_command
 
 import xray_core
 import xray_core.testing
-from xray_core import hookspecs, plugins
 from xray_core.cli import app
+from xray_core.plugins import hookspecs
+from xray_core.plugins.plugin import Plugin
 from xray_core.testing import audit
 
 MADE_BY_THE_CORE = {"Account", "Analysis", "Plugin", "Request", "Visitor"}
@@ -74,9 +75,7 @@ def surface():
                 f"xray {name} {flag if flag.startswith('-') else parameter.metavar}" for flag in flags
             )
     for service in SERVICES:
-        yield from (
-            f"option {service} {option.name}" for option in plugins.Plugin(service, {}).service.options
-        )
+        yield from (f"option {service} {option.name}" for option in Plugin(service, {}).service.options)
     yield from json_keys(audit("site"), "json result")
 
 

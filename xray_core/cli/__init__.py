@@ -8,7 +8,6 @@ from typing import Annotated
 
 import typer
 
-from xray_core import __version__
 from xray_core.cli import (
     add,
     analyze,
@@ -29,6 +28,7 @@ from xray_core.cli import (
     verify,
 )
 from xray_core.errors import XRayError
+from xray_core.version import __version__
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False

@@ -17,10 +17,10 @@ def add(
     ] = None,
 ) -> None:
     """Give a study more inputs or accounts, for its next run."""
-    from xray_core.plugins import Plugin
+    from xray_core.audit import place
+    from xray_core.audit.lists import read_accounts, read_inputs
+    from xray_core.plugins.plugin import Plugin
     from xray_core.report.text import counted
-    from xray_core.shadow import placing
-    from xray_core.shadow.lists import read_accounts, read_inputs
     from xray_core.study.opening import writing
 
     if not (inputs or accounts):
@@ -29,8 +29,8 @@ def add(
         items = read_inputs(inputs, Plugin(study.config.service, study.config.options)) if inputs else []
         members = read_accounts(accounts, len(study.accounts())) if accounts else []
         if members:
-            placing.add_accounts(study, members)
-        new = placing.add_inputs(study, items)
+            place.add_accounts(study, members)
+        new = place.add_inputs(study, items)
     print(
         f"Added {counted(len(new), 'input')} and {counted(len(members), 'account')}. "
         f"To place and collect them: xray run --study {folder}{' --live' if study.config.live else ''}"

@@ -11,8 +11,7 @@ def analyze(
     json: shared.Json = False,
 ) -> None:
     """Find the targeting in a study or in CSV files. Writes nothing."""
-    from xray_core.report.terminal import print_results
-    from xray_core.study.results import of_folder
+    from xray_core.analysis.results import of_folder
+    from xray_core.report.terminal.results import print_results
 
-    shared.require_algorithm(algorithm)
     print_results(of_folder(folder, algorithm, seed).document, as_json=json, everything=everything)

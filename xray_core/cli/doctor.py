@@ -6,9 +6,9 @@ from pathlib import Path
 
 import typer
 
-from xray_core import __version__
 from xray_core.cli.services import survey
 from xray_core.errors import XRayError
+from xray_core.version import __version__
 
 
 def doctor() -> None:
@@ -28,8 +28,8 @@ def doctor() -> None:
 
 
 def _try_browser() -> str:
-    from xray_core.shadow.browser import start_chrome
-    from xray_core.shadow.chrome import find_browser
+    from xray_core.accounts.browser.chrome import find_browser
+    from xray_core.accounts.browser.transport import start_chrome
 
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:
         driver = start_chrome(Path(profile), live=False)

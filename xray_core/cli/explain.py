@@ -15,10 +15,9 @@ def explain(
     everything: Annotated[bool, Option("--all", help="List every account and page.")] = False,
 ) -> None:
     """Show the evidence about one ad, recommendation or price."""
-    from xray_core.report.cases import find_case
-    from xray_core.report.evidence import audit_of
-    from xray_core.report.explanation import print_explanation
+    from xray_core.analysis.evidence import evidence_of
+    from xray_core.report.outputs import find_output
+    from xray_core.report.terminal.one_output import print_output
 
-    shared.require_algorithm(algorithm)
-    audit = audit_of(folder, algorithm, seed)
-    print_explanation(audit, find_case(audit.document, output), everything=everything)
+    evidence = evidence_of(folder, algorithm, seed)
+    print_output(evidence, find_output(evidence.document, output), everything=everything)

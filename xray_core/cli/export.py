@@ -14,11 +14,11 @@ def export(
     out: Annotated[Path, Option(metavar="DIR", help="A new folder for the CSV files.")],
 ) -> None:
     """Write the findings and a study's data as CSV files."""
+    from xray_core.analysis.export import export_tables
+    from xray_core.analysis.results import of_folder, of_study
     from xray_core.files.folders import private_folder
     from xray_core.report.spreadsheets import export_results
-    from xray_core.study.export import export_tables
     from xray_core.study.opening import is_study, reading
-    from xray_core.study.results import of_folder, of_study
 
     if out.exists() and (not out.is_dir() or any(out.iterdir())):
         raise XRayError(f"{out} is not an empty folder, and nothing is overwritten. Choose another --out.")

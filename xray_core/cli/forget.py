@@ -33,22 +33,23 @@ def forget(
     Removes the inputs behind a study's confirmed findings from a random half of the accounts that hold
     them, and collects again. The study keeps its findings, but can take no more rounds.
     """
-    from xray_core.cli.running import conclude, resumable
-    from xray_core.report.progress import TerminalProgress
-    from xray_core.report.terminal import print_deletion
-    from xray_core.shadow import forgetting
-    from xray_core.shadow.design import Wish
-    from xray_core.shadow.launch import Means, launched
-    from xray_core.shadow.resuming import resuming
+    from xray_core.audit.conclude import conclude
+    from xray_core.audit.forget import forget as run_deletion_audit
+    from xray_core.audit.loop import resumable
+    from xray_core.audit.request import AuditRequest, RunSettings
+    from xray_core.audit.resume import service_of_study
+    from xray_core.audit.start_workers import started_workers
+    from xray_core.report.terminal.deletion import print_deletion
+    from xray_core.report.terminal.progress import TerminalProgress
     from xray_core.study.opening import writing
 
     progress = TerminalProgress()
-    means = Means(workers=workers, pace=pace, timeout=timeout, visible=visible, scheduler=scheduler)
-    wish = Wish(
+    settings = RunSettings(workers=workers, pace=pace, timeout=timeout, visible=visible, scheduler=scheduler)
+    request = AuditRequest(
         live=live, options=shared.pairs("--option", option), switches=shared.pairs("--sandbox", sandbox)
     )
     with writing(folder) as study, resumable(folder, progress):
-        plugin, stand_in = resuming(study, wish)
-        with launched(study, plugin, stand_in, means, progress) as (manager, _):
-            forgetting.forget(manager, plugin, only or [], rounds, remove_only=remove_only)
-        print_deletion(conclude(study, progress), as_json=json, everything=everything)
+        plugin, stand_in = service_of_study(study, request)
+        with started_workers(study, plugin, stand_in, settings, progress) as (dispatcher, _):
+            run_deletion_audit(dispatcher, plugin, only or [], rounds, remove_only=remove_only)
+        print_deletion(conclude(study, progress).document, as_json=json, everything=everything)

@@ -28,13 +28,13 @@ def login(
 
     It is also the way to answer a robot check or a consent page. Open no input or output there.
     """
-    from xray_core.plugins import from_command_line
+    from xray_core.accounts.browser.sign_in import sign_in
+    from xray_core.audit.lists import read_accounts
+    from xray_core.plugins.plugin import from_command_line
     from xray_core.report.text import plain
-    from xray_core.shadow.lists import read_accounts
-    from xray_core.shadow.signing_in import sign_in
     from xray_core.study.opening import is_study, reading, require_room
 
-    chosen = [*(names or []), *(member.name for member in (read_accounts(accounts) if accounts else []))]
+    chosen = [*(names or []), *(account.name for account in (read_accounts(accounts) if accounts else []))]
     kept = None
     if is_study(study):
         with reading(study) as opened:
@@ -43,10 +43,10 @@ def login(
             raise XRayError(
                 f"{study} is not a live study in a browser, so its accounts have nowhere to sign in."
             )
-        for name in set(chosen) - {member.name for member in members}:
+        for name in set(chosen) - {account.name for account in members}:
             raise XRayError(f"{study} has no account {name!r}. It has: {', '.join(m.name for m in members)}.")
         service, kept = config.service, config.options
-        chosen = chosen or [member.name for member in members if member.paused]
+        chosen = chosen or [account.name for account in members if account.paused]
     require_room(study)
     if not service:
         raise XRayError(f"{study} is not a study yet. Say which site to open with --service NAME.")

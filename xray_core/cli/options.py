@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
@@ -51,25 +50,9 @@ Timeout = Annotated[float, Option(metavar="SECONDS", min=1, max=3600, help="How 
 Visible = Annotated[bool, Option("--visible", help="Show the browser's windows.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run the accounts on this Dask cluster.")]
 
-_SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86_400}
-
 
 def pairs(flag: str, given: Sequence[str] | None) -> dict[str, str]:
     for text in given or ():
         if "=" not in text:
             raise XRayError(f"{flag} {text} has no value. Write {flag} NAME=VALUE.")
     return {name.strip(): value for name, _, value in (text.partition("=") for text in given or ())}
-
-
-def seconds(flag: str, text: str) -> float:
-    match = re.fullmatch(r"(\d{1,6}(?:\.\d+)?) ?([smhd])", text.strip().lower())
-    if not match or not float(match[1]):
-        raise XRayError(f"{flag} is {text!r}. Give a time with its unit, such as 30m, 10h or 1d.")
-    return float(match[1]) * _SECONDS[match[2]]
-
-
-def require_algorithm(name: str | None) -> None:
-    from xray_core.engine.frames import ALGORITHMS
-
-    if name is not None and name not in ALGORITHMS:
-        raise XRayError(f"There is no algorithm {name!r}. Use one of: {', '.join(ALGORITHMS)}.")

@@ -21,8 +21,8 @@ def parse(
     """Show what a saved page yields."""
     from xray_core.files.pages import read_page
     from xray_core.model import Page
-    from xray_core.plugins import from_command_line
-    from xray_core.report.terminal import new_console, print_json, print_table
+    from xray_core.plugins.plugin import from_command_line
+    from xray_core.report.terminal.console import new_console, print_json, print_table
     from xray_core.report.text import counted, plain
 
     plugin = from_command_line(service, shared.pairs("--option", option))

@@ -27,13 +27,13 @@ def plan(
     json: shared.Json = False,
 ) -> None:
     """Say how many accounts an audit takes, and place the inputs."""
-    from xray_core.engine.placement import place
-    from xray_core.engine.planning import accounts_needed
+    from xray_core.audit.lists import fresh_seed, numbered, read_accounts, read_inputs
+    from xray_core.engine.planning.placement import place
+    from xray_core.engine.planning.sizes import accounts_needed
     from xray_core.model import Service
-    from xray_core.plugins import Plugin
-    from xray_core.report.terminal import print_json
+    from xray_core.plugins.plugin import Plugin
+    from xray_core.report.terminal.console import print_json
     from xray_core.report.text import counted
-    from xray_core.shadow.lists import fresh_seed, numbered, read_accounts, read_inputs
 
     plugin = Plugin(service, {}) if service else None
     items = read_inputs(inputs, plugin)
@@ -49,8 +49,8 @@ def plan(
     held = place(len(items), len(members), seed)
     if out:
         rows = [
-            (member.name, key)
-            for member, row in zip(members, held, strict=True)
+            (account.name, key)
+            for account, row in zip(members, held, strict=True)
             for key in [item.id for item, has in zip(items, row, strict=True) if has] or [""]
         ]
         _write_placement(out, rows)
@@ -75,7 +75,7 @@ def plan(
 
 
 def _measured_coverage(pilot: Path) -> float:
-    from xray_core.study.results import of_folder
+    from xray_core.analysis.results import of_folder
 
     coverage = of_folder(pilot).document["coverage"]
     if coverage is None:

@@ -48,13 +48,12 @@ def run(
     Places the inputs in shadow accounts, collects what they are shown, and reports. To resume, repeat
     the command with the same --study.
     """
-    from xray_core.cli.running import run_audit
-    from xray_core.report.terminal import print_results
-    from xray_core.shadow.design import Wish
-    from xray_core.shadow.launch import Means
+    from xray_core.audit.loop import run_audit
+    from xray_core.audit.request import AuditRequest, RunSettings, seconds
+    from xray_core.report.terminal.progress import TerminalProgress
+    from xray_core.report.terminal.results import print_results
 
-    shared.require_algorithm(algorithm)
-    wish = Wish(
+    request = AuditRequest(
         service=service,
         live=live,
         inputs=inputs,
@@ -67,7 +66,7 @@ def run(
         options=shared.pairs("--option", option),
         switches=shared.pairs("--sandbox", sandbox),
     )
-    means = Means(workers=workers, pace=pace, timeout=timeout, visible=visible, scheduler=scheduler)
-    interval = shared.seconds("--every", every) if every else None
-    for document in run_audit(study, wish, means, interval, agreed=yes):
-        print_results(document, as_json=json, everything=everything)
+    settings = RunSettings(workers=workers, pace=pace, timeout=timeout, visible=visible, scheduler=scheduler)
+    interval = seconds("--every", every) if every else None
+    for results in run_audit(study, request, settings, interval, TerminalProgress(), agreed=yes):
+        print_results(results.document, as_json=json, everything=everything)

@@ -10,7 +10,7 @@ from xray_core.errors import XRayError
 
 def services(json: shared.Json = False) -> None:
     """List the installed services and their options."""
-    from xray_core.report.terminal import new_console, print_json, print_table
+    from xray_core.report.terminal.console import new_console, print_json, print_table
 
     found = survey()
     if json:
@@ -33,12 +33,13 @@ def services(json: shared.Json = False) -> None:
 
 def survey() -> list[dict[str, Any]]:
     """Describe each service, or say what is wrong with it."""
-    from xray_core import plugins
+    from xray_core.plugins.discovery import installed
+    from xray_core.plugins.plugin import Plugin, versions
 
     found: list[dict[str, Any]] = []
-    for name in plugins.installed():
+    for name in installed():
         try:
-            plugin = plugins.Plugin(name, {})
+            plugin = Plugin(name, {})
         except XRayError as error:
             found.append({"name": name, "error": str(error)})
             continue
@@ -46,7 +47,7 @@ def survey() -> list[dict[str, Any]]:
         found.append(
             {
                 "name": name,
-                "version": plugins.versions(plugin)[name],
+                "version": versions(plugin)[name],
                 "title": service.title,
                 "input_kind": service.input_kind,
                 "site": service.site,

@@ -7,9 +7,10 @@ from xray_core.cli import options as shared
 
 def status(folder: shared.StudyFolder, json: shared.Json = False) -> None:
     """Show how far a study is, and what has failed."""
-    from xray_core.report.terminal import new_console, print_json, print_table
+    from xray_core.analysis import health
+    from xray_core.report.terminal.console import new_console, print_json, print_table
     from xray_core.report.text import counted, plain
-    from xray_core.study import health, tracked
+    from xray_core.study import tracked
     from xray_core.study.opening import has_writer, reading
 
     with reading(folder) as study:

@@ -12,11 +12,11 @@ def verify(folder: shared.StudyFolder) -> None:
     Each stored page must match its hash and give the stored observations, and those must give the
     stored findings. Writes nothing.
     """
-    from xray_core.plugins import Plugin
-    from xray_core.report.progress import TerminalProgress
+    from xray_core.analysis.verification import finding_problems, page_problems
+    from xray_core.plugins.plugin import Plugin
+    from xray_core.report.terminal.progress import TerminalProgress
     from xray_core.report.text import counted, plain
     from xray_core.study.opening import check_integrity, reading
-    from xray_core.study.verification import finding_problems, page_problems
 
     check_integrity(folder)
     with reading(folder) as study:

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from typing import Literal
 
-from xray_core.report.evidence import Audit
-from xray_core.report.terminal import Row, evidence
+from xray_core.analysis.evidence import Evidence
+from xray_core.analysis.result_rows import CLAIMS, Row
 from xray_core.report.text import chance, counted, percent
-from xray_core.study.findings import CLAIMS
 
 Standing = Literal["confirmed", "likely", "unknown", "untargeted", "priced"]
 
@@ -65,13 +64,13 @@ def doubt(row: Row) -> str:
     return "The rule is uncertain" if unsure else ""
 
 
-def facts(audit: Audit, row: Row) -> list[str]:
+def facts(evidence: Evidence, row: Row) -> list[str]:
     """The numbers behind `claim`, and what qualifies them."""
     tests = f"p {_is(row['p_value'])}, q {_is(row['q_value'])}"
     if row["verdict"] in CLAIMS:
         proven = "is confirmed" if row["confirmed"] else "is not confirmed, and chance may explain it"
         said = [
-            f"Seen {evidence(row)}; in all, {displays(row)}.{_AGAINST_THE_COUNTS * _counts_disagree(row)}",
+            f"Seen {seen_in(row)}; in all, {displays(row)}.{_AGAINST_THE_COUNTS * _counts_disagree(row)}",
             f"That it depends on the inputs {proven} ({tests}). "
             f"The model’s probability that this is the exact rule: {percent(row['probability'])}.",
         ]
@@ -83,9 +82,9 @@ def facts(audit: Audit, row: Row) -> list[str]:
     rivals = "; ".join(other["rule_text"] for other in row["alternatives"])
     label = "Other candidates" if row["verdict"] in CLAIMS else "Candidates"
     said.append(" ".join(filter(None, [row["note"], rivals and f"{label}: {rivals}."])))
-    if any(len(audit.units[unit]) > 1 for clause in row["unit_rule"] for unit in clause):
+    if any(len(evidence.units[unit]) > 1 for clause in row["unit_rule"] for unit in clause):
         said.append("A group’s inputs were placed together, so the study cannot say which of them matters.")
-    return [*filter(None, said), *_rounds_judged(audit, row)]
+    return [*filter(None, said), *_rounds_judged(evidence, row)]
 
 
 def price_change(row: Row) -> str:
@@ -104,7 +103,7 @@ def money(amount: float, currency: str | None) -> str:
     return f"{amount:,.2f} {currency or ''}".rstrip()
 
 
-def price_facts(audit: Audit, row: Row) -> list[str]:
+def price_facts(evidence: Evidence, row: Row) -> list[str]:
     inside, outside = (money(row[f"price_{arm}"], row["currency"]) for arm in ("with", "without"))
     if not row["rule"]:
         return [f"Price: the same for accounts that looked at the same time (typically {inside})."]
@@ -115,7 +114,7 @@ def price_facts(audit: Audit, row: Row) -> list[str]:
         f"for accounts with {row['rule_text']} (95% interval {price_interval(row)}). "
         f"The median was {inside} in {counted(row['accounts_with'], 'account')} with it, "
         f"and {outside} in {row['accounts_without']:,} without.",
-        *_rounds_judged(audit, row),
+        *_rounds_judged(evidence, row),
     ]
 
 
@@ -130,11 +129,11 @@ def deletion_fact(row: Row) -> str:
     )
 
 
-def places(audit: Audit, row: Row) -> list[tuple[str, int]]:
+def places(evidence: Evidence, row: Row) -> list[tuple[str, int]]:
     """Where the output was shown, and how often. Empty if it never was beside an input."""
-    beside = audit.period(row).contexts(row["output"])
+    beside = evidence.period(row).contexts(row["output"])
     elsewhere = row["shown_with"] + row["shown_without"] - sum(times for _, times in beside)
-    named = [(f"Beside “{audit.unit_title(unit)}”", times) for unit, times in beside]
+    named = [(f"Beside “{evidence.unit_title(unit)}”", times) for unit, times in beside]
     return [("With no input open", elsewhere), *named] if named and elsewhere > 0 else named
 
 
@@ -143,10 +142,10 @@ def _counts_disagree(row: Row) -> bool:
     return bool(lead >= 0 if row["verdict"] == "suppressed" else lead <= 0)
 
 
-def _rounds_judged(audit: Audit, row: Row) -> list[str]:
-    if len(audit.periods) == 1:
+def _rounds_judged(evidence: Evidence, row: Row) -> list[str]:
+    if len(evidence.periods) == 1:
         return []
-    rounds = audit.period(row).rounds
+    rounds = evidence.period(row).rounds
     which = (
         f"round {rounds[0]}"
         if len(rounds) == 1
@@ -158,3 +157,10 @@ def _rounds_judged(audit: Audit, row: Row) -> list[str]:
 def _is(value: float) -> str:
     spelt = chance(value)
     return f"< {spelt[1:]}" if spelt.startswith("<") else f"= {spelt}"
+
+
+def seen_in(row: Row) -> str:
+    return (
+        f"in {row['seen_with']} of {counted(row['accounts_with'], 'account')} with it, "
+        f"{row['seen_without']} of {row['accounts_without']} without"
+    )

@@ -6,8 +6,8 @@ import json
 from collections.abc import Sequence
 from pathlib import Path
 
+from xray_core.analysis.result_rows import Row
 from xray_core.files.writing import write_csv
-from xray_core.report.terminal import Row
 
 _COLUMNS = {
     "findings": "output title kind verdict confirmed rule_text rule probability p_value q_value "

@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Sequence
 from datetime import datetime
 
+from xray_core.analysis.evidence import Evidence
+from xray_core.analysis.result_rows import Row
 from xray_core.model import USABLE_STATES
-from xray_core.report.evidence import Audit
 from xray_core.report.sentences import kind_of, standing
-from xray_core.report.terminal import Row, strength
 from xray_core.report.text import LIKELY, counted
 
 _DIRECTIONS = {"targeted": "more", "suppressed": "less"}
@@ -62,8 +62,8 @@ def headline(document: Row) -> str:
     return f"{place}, {subject} {verb} {_only_input(document) or several}"
 
 
-def dates(audit: Audit) -> str:
-    if not (span := audit.periods[0].span()):
+def dates(evidence: Evidence) -> str:
+    if not (span := evidence.periods[0].span()):
         return ""
     days = [f"{day.day} {day:%B %Y}" for day in map(datetime.fromisoformat, span)]
     return " to ".join(dict.fromkeys(days))
@@ -174,3 +174,13 @@ def _were(number: int) -> str:
 
 def _are(number: int) -> str:
     return "is" if number == 1 else "are"
+
+
+def strength(document: Row) -> str:
+    """What "nothing confirmed" rules out."""
+    if document["detectable_coverage"] is None:
+        return "Nothing was confirmed, but a study this small could hardly confirm anything."
+    return (
+        "Nothing was confirmed. This study would probably have confirmed an output shown to "
+        f"{document['detectable_coverage']:.0%} or more of the accounts with an input, and rarely to others."
+    )

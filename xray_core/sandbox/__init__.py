@@ -1,0 +1,1 @@
+"""The server and the targeting model behind every plugin's stand-in site."""

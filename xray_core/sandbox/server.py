@@ -16,7 +16,7 @@ from random import Random
 from typing import Any
 from urllib.parse import parse_qsl, quote, unquote, urlsplit
 
-from xray_core.sandbox.site import Request, Response
+from xray_core.sandbox.site import Request, Response, SandboxSite
 from xray_core.sandbox.visitor import Visitor
 from xray_core.sandbox.world import World
 
@@ -34,9 +34,9 @@ class _Server(socketserver.ThreadingTCPServer):
     daemon_threads = True
     request_queue_size = 128
 
-    def __init__(self, world: World) -> None:
+    def __init__(self, world: World, site: SandboxSite) -> None:
         super().__init__(("127.0.0.1", 0), _Handler)
-        self.world = world
+        self.world, self.site = world, site
         self.closing = threading.Event()
         self.steps = count()
         self.faults: Counter[str] = Counter()
@@ -97,7 +97,7 @@ class _Handler(BaseHTTPRequestHandler):
         return ""
 
     def _answer(self, fault: str, visitor: Visitor, body: str) -> Response:
-        site = self.server.world.site
+        site = self.server.site
         if fault.isdecimal():
             return Response("<h1>Try again shortly</h1>", int(fault), {"Retry-After": "0"})
         if fault:
@@ -125,9 +125,9 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def serving(world: World) -> Iterator[str]:
+def serving(world: World, site: SandboxSite) -> Iterator[str]:
     """Serve a world on a free loopback port, and yield its address."""
-    with _Server(world) as server:
+    with _Server(world, site) as server:
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
         try:
             yield f"http://127.0.0.1:{server.server_address[1]}"

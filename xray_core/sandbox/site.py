@@ -5,13 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import KW_ONLY, dataclass, field
-from typing import TYPE_CHECKING
 from urllib.parse import parse_qsl
 
 from xray_core.model import Item, OptionValue
-
-if TYPE_CHECKING:
-    from xray_core.sandbox.visitor import Visitor
+from xray_core.sandbox.visitor import Visitor
 
 
 @dataclass(frozen=True, kw_only=True)

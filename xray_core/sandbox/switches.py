@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from xray_core.errors import XRayError
-from xray_core.plugins import yes_or_no
+from xray_core.plugins.options import yes_or_no
 
 RATES = ("429", "503", "drop", "hang")
 STOPS = ("captcha", "signed_out")

@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import product
 
+from xray_core.sandbox.catalogue import Catalogue
 from xray_core.sandbox.memory import Memory
-from xray_core.sandbox.site import SandboxSite
 from xray_core.sandbox.switches import Switches
 from xray_core.sandbox.targeting import Targeting, TopicRule
 
@@ -16,7 +16,7 @@ from xray_core.sandbox.targeting import Targeting, TopicRule
 class World:
     """`informant` is the world whose inputs this one's outputs follow: itself, unless two are linked."""
 
-    def __init__(self, role: str, site: SandboxSite, memory: Memory, seed: int, switches: Switches) -> None:
+    def __init__(self, role: str, site: Catalogue, memory: Memory, seed: int, switches: Switches) -> None:
         self.role, self.site, self.memory, self.seed, self.switches = role, site, memory, seed, switches
         self.informant = self
         self._topics = self._targeted_topics()

@@ -7,9 +7,10 @@ import shutil
 from importlib.resources import files
 from pathlib import Path
 
-from xray_core import __version__, plugins
 from xray_core.errors import XRayError
 from xray_core.files.writing import write_text
+from xray_core.plugins.discovery import installed
+from xray_core.version import __version__
 
 LONGEST_NAME = 24
 
@@ -29,7 +30,7 @@ def write_plugin(name: str, parent: Path) -> Path:
     _check_name(name)
     folder = parent / f"xray_{name}"
     _require_room(folder, "name or --out folder")
-    if name in ("core", *plugins.installed()):
+    if name in ("core", *installed()):
         raise XRayError(f"The name {name} is taken by an installed part of XRay. Choose another name.")
     words = {
         "NAME": name,

@@ -1,0 +1,1 @@
+"""The local API behind the browser extension, and the extension itself."""

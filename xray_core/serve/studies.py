@@ -11,8 +11,8 @@ from urllib.parse import urlsplit
 
 from xray_core.errors import XRayError
 from xray_core.model import Item, Subject
-from xray_core.plugins import Plugin
-from xray_core.sandbox.running import Sandbox
+from xray_core.plugins.plugin import Plugin
+from xray_core.sandbox.starting import Sandbox
 from xray_core.serve.associations import Associations
 from xray_core.study import tracked
 from xray_core.study.opening import DATABASE, has_writer, reading

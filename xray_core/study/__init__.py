@@ -1,0 +1,1 @@
+"""A study on disk: its database, its stored pages and its migrations."""

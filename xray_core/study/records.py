@@ -32,7 +32,7 @@ class Config:
 
 
 @dataclass(frozen=True)
-class Member:
+class AccountRecord:
     """A shadow account."""
 
     name: str

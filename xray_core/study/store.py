@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from xray_core.model import Item
-from xray_core.study.records import Action, Config, Member, Phase, Round, Step
+from xray_core.study.records import AccountRecord, Action, Config, Phase, Round, Step
 
 
 class Study:
@@ -76,16 +76,17 @@ class Study:
         pairs = [(group[0], input_id) for group in groups for input_id in group]
         self.db.executemany("UPDATE inputs SET unit = ? WHERE id = ?", pairs)
 
-    def accounts(self, *, scouts: bool = False) -> list[Member]:
+    def accounts(self, *, scouts: bool = False) -> list[AccountRecord]:
         sql = "SELECT name, fields, block, worker, paused FROM accounts WHERE scout = ? ORDER BY rowid"
         return [
-            Member(name, json.loads(fields), scouts, *rest) for name, fields, *rest in self.rows(sql, scouts)
+            AccountRecord(name, json.loads(fields), scouts, *rest)
+            for name, fields, *rest in self.rows(sql, scouts)
         ]
 
-    def everyone(self) -> list[Member]:
+    def everyone(self) -> list[AccountRecord]:
         return self.accounts() + self.accounts(scouts=True)
 
-    def add_accounts(self, members: Iterable[Member]) -> None:
+    def add_accounts(self, members: Iterable[AccountRecord]) -> None:
         self.db.executemany(
             "INSERT INTO accounts (name, fields, scout, block, worker) VALUES (?, ?, ?, ?, ?)",
             [(m.name, json.dumps(dict(m.fields)), m.scout, m.block, m.worker) for m in members],

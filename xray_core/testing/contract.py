@@ -15,21 +15,20 @@ from pathlib import Path
 from typing import ClassVar
 from urllib.parse import urlsplit
 
-from xray_core import plugins
+from xray_core.accounts.account import Account
 from xray_core.errors import AccountPaused
 from xray_core.files.pages import read_page
 from xray_core.model import USABLE_STATES, Item, Page, Reading
-from xray_core.plugins import Plugin
-from xray_core.sandbox.running import Sandbox
+from xray_core.plugins.plugin import Plugin, given_options, implements, redact
+from xray_core.sandbox.starting import Sandbox
 from xray_core.sandbox.switches import STOPS
 from xray_core.sandbox.visitor import Visitor
-from xray_core.shadow.account import Account
 from xray_core.testing.harness import ACCOUNT, audit, load, read, sandbox_account
 
 _NOT_THE_SITE = ("", " \n", "<html></html>", "{}", "[]", "null", "\x00\ufffd", "<title>Hello</title><p>Hello")
 _READ_IN_ANOTHER_PROCESS = """
 import json, pickle, sys
-from xray_core.plugins import Plugin
+from xray_core.plugins.plugin import Plugin
 name, options, pages = pickle.load(sys.stdin.buffer)
 plugin = Plugin(name, options)
 print("\\n" + json.dumps([[output.id for output in plugin.parse_dom(page).outputs] for page in pages]))
@@ -62,7 +61,7 @@ class PluginContract:
 
     def test_redaction_keeps_the_reading(self) -> None:
         for page in self._sample_pages():
-            whole, redacted = self._read(page), self._read(plugins.redacted(self._plugin, page))
+            whole, redacted = self._read(page), self._read(redact(self._plugin, page))
             if whole.state in USABLE_STATES or redacted.state != "unrecognised":
                 assert redacted == whole, "redact_page changed what parse_dom reads"
 
@@ -72,7 +71,7 @@ class PluginContract:
         assert all(key and key == key.strip() for page in ids for key in page), "an id is blank or padded"
         answer = subprocess.run(
             [sys.executable, "-c", _READ_IN_ANOTHER_PROCESS],
-            input=pickle.dumps((self.service, plugins.given_options(self._plugin), pages)),
+            input=pickle.dumps((self.service, given_options(self._plugin), pages)),
             env={**os.environ, "PYTHONHASHSEED": "random"},
             capture_output=True,
             check=False,
@@ -146,7 +145,7 @@ class PluginContract:
 
     def test_removing_twice_takes_out_that_input_alone(self) -> None:
         with self._filled_account() as (account, visitor, items):
-            removed = items[:1] if plugins.implements(self._plugin, "remove_input") else []
+            removed = items[:1] if implements(self._plugin, "remove_input") else []
             for item in removed * 2:
                 account.remove_input(item)
             list(account.collect_outputs())

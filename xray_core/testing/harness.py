@@ -11,15 +11,15 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-from xray_core import plugins
+from xray_core.accounts.access import Access
+from xray_core.accounts.account import Account
+from xray_core.accounts.pace import LocalPace
+from xray_core.accounts.resources import Resources
+from xray_core.accounts.session import Session
 from xray_core.model import Page, Reading
-from xray_core.plugins import Plugin
-from xray_core.sandbox.running import Sandbox
+from xray_core.plugins.plugin import Plugin, call_hook, from_command_line, given_options, sides
+from xray_core.sandbox.starting import Sandbox
 from xray_core.sandbox.visitor import Visitor
-from xray_core.shadow.account import Account
-from xray_core.shadow.pacing import LocalPace
-from xray_core.shadow.runtime import Runtime, Setup
-from xray_core.shadow.session import Session
 
 Options = Mapping[str, object] | None
 
@@ -59,15 +59,15 @@ def sandbox_account(
         tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
         Sandbox(plugin, switches or {}).running(Path(folder), seed=1) as running,
     ):
-        setup = Setup(
+        access = Access(
             study_id="test",
             folder=Path(folder),
             service=service,
-            options=plugins.given_options(plugin),
+            options=given_options(plugin),
             stand_ins=running.stand_ins,
             browser=browser,
         )
-        with _account(setup, running.account_fields(ACCOUNT)) as account:
+        with _account(access, running.account_fields(ACCOUNT)) as account:
             yield account, Visitor(running.target.informant, ACCOUNT)
 
 
@@ -81,29 +81,29 @@ def live_account(
     fields: Mapping[str, str] | None = None,
 ) -> Iterator[Account]:
     """An unpaced account with no sandbox, for a test whose options lead to loopback servers of its own."""
-    given = plugins.given_options(load(service, options))
-    setup = Setup(
+    given = given_options(load(service, options))
+    access = Access(
         study_id=str(folder), folder=folder, service=service, options=given, browser=browser, pace=0
     )
-    with _account(setup, fields or {}) as account:
+    with _account(access, fields or {}) as account:
         yield account
 
 
 def load(service: str, options: Options) -> Plugin:
-    return plugins.from_command_line(service, {name: str(value) for name, value in (options or {}).items()})
+    return from_command_line(service, {name: str(value) for name, value in (options or {}).items()})
 
 
 def read(plugin: Plugin, page: Page) -> Reading:
-    reading = plugins.call(plugins.sides(plugin).get(page.part, plugin), "parse_dom", page=page)
+    reading = call_hook(sides(plugin).get(page.part, plugin), "parse_dom", page=page)
     if not isinstance(reading, Reading):
         raise AssertionError(f"parse_dom must return a Reading for every page, not {reading!r}")
     return reading
 
 
 @contextmanager
-def _account(setup: Setup, fields: Mapping[str, str]) -> Iterator[Account]:
+def _account(access: Access, fields: Mapping[str, str]) -> Iterator[Account]:
     with (
-        closing(Runtime(setup, LocalPace())) as runtime,
-        closing(Session(runtime, ACCOUNT, fields, 1)) as session,
+        closing(Resources(access, LocalPace())) as resources,
+        closing(Session(resources, ACCOUNT, fields, 1)) as session,
     ):
         yield Account(session)

@@ -12,9 +12,9 @@ from typer.testing import CliRunner
 
 from xray_core import Item, Output, Page, Price, Reading
 from xray_core.cli import app
-from xray_core.engine.placement import place
+from xray_core.engine.planning.placement import place
 from xray_core.study.opening import writing
-from xray_core.study.records import Collected, Config, Member
+from xray_core.study.records import AccountRecord, Collected, Config
 from xray_core.study.visits import keep_visit
 
 MARKUP = '</script><img src=x onerror="document.title=1"><b>{{ 7*7 }}</b> & co'
@@ -87,7 +87,7 @@ def _begin(study):
     for key, title in INPUTS.items():
         study.add_inputs([Item(key, title)], first_round=3 if key == "late" else 1)
     study.set_units([["cat", "kitten"] if unit == "cat" else [unit] for unit in UNITS])
-    study.add_accounts(Member(name, {"token": SECRET}) for name in NAMES)
+    study.add_accounts(AccountRecord(name, {"token": SECRET}) for name in NAMES)
     for name, units in HOLDS.items():
         for key in units | ({"kitten"} if "cat" in units else set()):
             study.place([(name, key)])

@@ -5,8 +5,8 @@ import pytest
 from report_fixtures import ANALYSED, FORMULA, HOLDS, write_tables, xray
 
 from xray_core import XRayError
-from xray_core.report.cases import find_case
-from xray_core.study.results import of_folder
+from xray_core.analysis.results import of_folder
+from xray_core.report.outputs import find_output
 
 
 @pytest.fixture(scope="module")
@@ -46,7 +46,7 @@ def test_a_title_cannot_steer_the_terminal(varied_study):
     ("wanted", "output"), [("filler1", "filler1"), ("filler 1", "filler1"), ("tail", "bar")]
 )
 def test_an_id_or_whole_title_wins_over_a_part(document, wanted, output):
-    assert find_case(document, wanted).output == output
+    assert find_output(document, wanted).output == output
 
 
 @pytest.mark.parametrize(
@@ -61,7 +61,7 @@ def test_an_id_or_whole_title_wins_over_a_part(document, wanted, output):
 )
 def test_an_unclear_output_gets_suggestions(document, wanted, message):
     with pytest.raises(XRayError, match=message):
-        find_case(document, wanted)
+        find_output(document, wanted)
 
 
 def test_export_holds_the_results_with_formulas_defused(varied_study, document, tmp_path):

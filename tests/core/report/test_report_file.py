@@ -5,7 +5,7 @@ import pytest
 from report_fixtures import ANALYSED, HOLDS, MARKUP, SECRET, Report, write_tables, xray
 
 from xray_core import XRayError
-from xray_core.report import listing
+from xray_core.report.html import output_list
 from xray_core.study.pages import stored_page
 
 TWO_ARMS = [f"a{n},{'yacht' * (n % 2)}" for n in range(24)]
@@ -161,8 +161,8 @@ def test_a_lead_is_never_worded_as_a_fact(tmp_path):
 
 
 def test_a_large_report_says_what_it_leaves_out(varied_study, tmp_path, monkeypatch):
-    monkeypatch.setattr(listing, "_WITHOUT_SCRIPT", 6)
-    monkeypatch.setattr(listing, "_MOST_COUNTS", 10)
+    monkeypatch.setattr(output_list, "_WITHOUT_SCRIPT", 6)
+    monkeypatch.setattr(output_list, "_MOST_COUNTS", 10)
     report = Report(varied_study, tmp_path / "out.html")
     assert len(report.dom.css("#list .entry")) == 6
     assert "Only each input’s strongest" in report.text("#status")

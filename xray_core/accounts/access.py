@@ -1,0 +1,29 @@
+"""How the accounts of a run reach their service."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from xray_core.model import OptionValue
+from xray_core.sandbox.starting import StandIn
+
+
+@dataclass(frozen=True, kw_only=True)
+class Access:
+    """It is sent to other machines, so it holds no secret."""
+
+    study_id: str
+    folder: Path
+    service: str
+    options: Mapping[str, OptionValue] = field(default_factory=dict)
+    stand_ins: Mapping[str, StandIn] = field(default_factory=dict)  # by role; none in a live run
+    browser: bool = False
+    visible: bool = False
+    pace: float | None = None
+    timeout: float = 60
+
+    @property
+    def live(self) -> bool:
+        return not self.stand_ins

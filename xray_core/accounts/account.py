@@ -1,0 +1,173 @@
+"""The handle on one shadow account that hooks are given."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
+from hashlib import sha256
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar, cast
+from urllib.parse import urljoin, urlsplit
+
+from xray_core.accounts.profiles import fields_for, profile_folder
+from xray_core.accounts.session import Session
+from xray_core.errors import XRayError
+from xray_core.files.folders import private_folder
+from xray_core.model import Item, Page, Reading
+from xray_core.plugins.plugin import call_hook, implements, options_of, sides
+
+if TYPE_CHECKING:
+    from selenium.webdriver.chrome.webdriver import WebDriver
+
+    from xray_core.accounts.browser.transport import BrowserTransport
+
+Shared = TypeVar("Shared")
+
+
+class Account:
+    """Opens pages, keeps cookies, paces and retries, over a browser or plain HTTP.
+
+    At a robot check, a sign-in page or a consent wall, its methods raise `AccountPaused`.
+    """
+
+    name: str
+    fields: Mapping[str, str]
+    """The account's other columns in the accounts file."""
+    options: Mapping[str, Any]
+    site: str
+    """The address of the real site or of its sandbox. Relative URLs start here."""
+
+    def __init__(self, session: Session, role: str = "") -> None:
+        self._session, self._role = session, role
+        resources = session.resources
+        self._plugin = sides(resources.plugin)[role] if role else resources.plugin
+        self._stand_in = resources.access.stand_ins.get(role)
+        self.name = session.name
+        self.fields = fields_for(role, session.fields)
+        self.options = {
+            **options_of(self._plugin),
+            **(self._stand_in.options if self._stand_in else {}),
+        }
+        self.site = self._stand_in.site if self._stand_in else self._plugin.service.site
+
+    def open(self, url: str, *, context: str = "", scroll: bool = False, wait_for: str = "") -> Page:
+        """Load a page. `context` is the id of the input that it shows.
+
+        A browser can first `scroll` to the bottom, and wait some seconds for the selector `wait_for`
+        to match. A page that stays broken, such as a 404, is returned, and reads as `unavailable`.
+        """
+        url = self._absolute(url)
+        return self._session.exchange(
+            self._role,
+            self._plugin,
+            "open",
+            url,
+            lambda transport: transport.load(url, scroll=scroll, wait_for=wait_for),
+            context=context,
+        )
+
+    def submit(
+        self, page: Page, selector: str, values: Mapping[str, str] | None = None, *, wait_for: str = ""
+    ) -> Page:
+        """Fill in a form on the page that was opened last, and send it. `selector` is the form or its button.
+
+        After a fault the form is not sent again: the whole hook is repeated.
+        """
+        return self._session.exchange(
+            self._role,
+            self._plugin,
+            "submit",
+            page.url,
+            lambda transport: transport.submit(page, selector, values or {}, wait_for),
+        )
+
+    def request(
+        self, method: str, url: str, *, body: str | None = None, headers: Mapping[str, str] | None = None
+    ) -> Page:
+        """Call the site as the open page's own script would. The answer is not parsed for stop signs."""
+        url = self._absolute(url)
+        return self._session.exchange(
+            self._role,
+            self._plugin,
+            "request",
+            url,
+            lambda transport: transport.request(method, url, body, headers or {}),
+        )
+
+    def read(self, page: Page) -> Reading:
+        """What `parse_dom` makes of a page, without parsing the latest one again."""
+        return self._session.read(page)
+
+    @property
+    def browser(self) -> WebDriver | None:
+        """The Selenium driver, for what only a browser can do. None over plain HTTP."""
+        return self._browser().driver if self._session.resources.access.browser else None
+
+    def snapshot(self, *, context: str = "", scroll: bool = False, wait_for: str = "") -> Page:
+        """The page that `browser` shows now."""
+        reply = self._browser().snapshot(scroll=scroll, wait_for=wait_for)
+        page = Page(reply.url, reply.body, status=reply.status, context=context, part=self._role)
+        self._session.heed_stop_signs(page)
+        return page
+
+    def sleep(self, seconds: float) -> None:
+        """Wait, in a way that Ctrl-C can end."""
+        self._session.resources.sleep(seconds)
+
+    def secret(self, name: str) -> str:
+        """A secret from `XRAY_<SERVICE>_<NAME>` in the environment, or from the keyring."""
+        if self._stand_in:
+            return self._stand_in.secret
+        return self._session.resources.secret(self._plugin.name, name)
+
+    def key(self, item: Item) -> str:
+        """A name for this input in this account: the same on every retry, and new in every study."""
+        study = self._session.resources.access.study_id
+        return sha256(repr((study, self.name, item.id)).encode()).hexdigest()[:32]
+
+    @property
+    def folder(self) -> Path:
+        """A private folder, for what the plugin must remember about this account after a crash."""
+        profile = profile_folder(self._session.resources.access.folder, self.name)
+        return private_folder(profile / f"plugin-{self._role or self._plugin.name}")
+
+    def shared(self, key: str, create: Callable[[], AbstractContextManager[Shared]]) -> Shared:
+        """One resource for all accounts on this machine, closed when the run ends. Threads share it."""
+        return self._session.resources.shared(f"{self._role}/{key}", create)
+
+    def part(self, role: str) -> Account:
+        """The same person on one of the services that this one is composed of."""
+        return Account(self._session, role)
+
+    def populate_input(self, item: Item) -> None:
+        """Run the hook of this account's service. It and the next three serve to compose services."""
+        call_hook(self._plugin, "populate_input", account=self, item=item)
+
+    def collect_outputs(self, inputs: Sequence[Item] = ()) -> Iterable[Page]:
+        """Run the hook of this account's service."""
+        return call_hook(self._plugin, "collect_outputs", account=self, inputs=inputs) or ()
+
+    def remove_input(self, item: Item) -> None:
+        """Run the hook of this account's service."""
+        if not implements(self._plugin, "remove_input"):
+            raise XRayError(f"The {self._plugin.name} plugin cannot remove inputs: it needs remove_input.")
+        call_hook(self._plugin, "remove_input", account=self, item=item)
+
+    def input_allowance(self, recent: int) -> int | None:
+        """Run the hook of this account's service."""
+        allowance: int | None = call_hook(self._plugin, "input_allowance", account=self, recent=recent)
+        return allowance
+
+    def _browser(self) -> BrowserTransport:
+        if not self._session.resources.access.browser:
+            raise XRayError(f"The {self._plugin.name} plugin needs a browser here. Add --browser.")
+        return cast("BrowserTransport", self._session.transport(self._role))
+
+    def _absolute(self, url: str) -> str:
+        url = urljoin(self.site + "/", url)
+        parts = urlsplit(url)
+        if parts.scheme not in ("http", "https"):
+            raise XRayError(f"{url!r} is not a web address. Use one that starts with https://.")
+        if not self._session.resources.access.live and parts.hostname != "127.0.0.1":
+            raise XRayError(f"{url} is a real site, and this is a sandbox audit. Only --live may contact it.")
+        return url

@@ -1,0 +1,1 @@
+"""Chrome or Chromium: finding it, driving it, signing in, and never leaving it running."""

@@ -1,0 +1,221 @@
+"""Reach a site with Selenium, in a Chrome profile that belongs to one account."""
+
+from __future__ import annotations
+
+import json
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+from urllib.parse import urldefrag, urlsplit
+
+from selenium.common.exceptions import JavascriptException, WebDriverException
+from selenium.webdriver.chrome.options import Options
+from selenium.webdriver.chrome.service import Service
+from selenium.webdriver.chrome.webdriver import WebDriver
+from selenium.webdriver.common.by import By
+from selenium.webdriver.common.options import BaseOptions
+from selenium.webdriver.remote.command import Command
+from urllib3.exceptions import HTTPError
+
+from xray_core.accounts.browser import chrome, reaper
+from xray_core.accounts.transport import Reply, retry_after
+from xray_core.errors import TryAgain, XRayError
+from xray_core.model import Page
+
+BROWSER_FAULTS = (WebDriverException, HTTPError, ConnectionError)
+
+_SETTLE = Path(__file__).with_name("settle.js").read_text(encoding="utf-8")
+_FILL = """
+const [chosen, values] = arguments;
+const form = chosen.closest("form");
+for (const [name, value] of Object.entries(values)) {
+  const field = form.elements.namedItem(name)
+    ?? form.appendChild(Object.assign(document.createElement("input"), {type: "hidden", name}));
+  field.value = value;
+}
+addEventListener("beforeunload", () => { window.xrayLeaving = true; });
+if (chosen === form) HTMLFormElement.prototype.requestSubmit.call(form);
+"""
+_FETCH = """
+const [method, url, body, headers, done] = arguments;
+fetch(url, {method, body, headers, credentials: "include"})
+  .then(async (r) => done([r.url, r.status, await r.text(), r.headers.get("Retry-After")]))
+  .catch((error) => done(String(error)));
+"""
+
+
+class _Driver(Service):
+    def stop(self) -> None:
+        # Selenium's own way of stopping polls once a second, which costs more than a short visit does.
+        if process := getattr(self, "process", None):
+            process.kill()
+            process.wait()
+            if process.stdin:
+                process.stdin.close()
+
+
+def start_chrome(
+    profile: Path, *, live: bool, visible: bool = False, extra: Sequence[str] = (), mark: str = ""
+) -> WebDriver:
+    mark = mark or reaper.new_mark()
+    chrome.forget_tabs(profile)
+    options = Options()
+    options.binary_location = chrome.find_browser()
+    hidden = () if visible else chrome.HEADLESS
+    sized = ["--window-size=1366,1000", "--mute-audio", "--autoplay-policy=no-user-gesture-required"]
+    for flag in (*chrome.flags(profile, live=live), *hidden, *sized, *extra, reaper.flag(mark)):
+        options.add_argument(flag)
+    options.add_experimental_option("prefs", chrome.PREFERENCES)
+    # Only the network log has a page's response headers.
+    options.set_capability("goog:loggingPrefs", {"performance": "ALL"})
+    options.add_experimental_option("perfLoggingPrefs", {"enableNetwork": True, "enablePage": False})
+    # The driver is on this machine, whatever HTTP_PROXY says. Selenium's replacement is for remote ones.
+    BaseOptions.ignore_local_proxy_environment_variables(options)
+    service = _Driver(
+        chrome.find_driver(), env={**os.environ, reaper.VARIABLE: mark}, popen_kw={"start_new_session": True}
+    )
+    try:
+        return WebDriver(options, service)
+    except BROWSER_FAULTS as error:
+        reaper.kill_marked(mark)
+        raise TryAgain(
+            f"The browser did not start ({describe(error)}). Close any window that uses {profile}, "
+            "and check the browser with `xray doctor`.",
+            reason="browser",
+        ) from error
+
+
+def describe(error: BaseException) -> str:
+    text = error.msg if isinstance(error, WebDriverException) else ""
+    return (text or type(error).__name__).splitlines()[0].split(";")[0].rstrip(".")
+
+
+@contextmanager
+def translated(url: str, give_up_browser: Callable[[], None]) -> Iterator[None]:
+    try:
+        yield
+    except BROWSER_FAULTS as error:
+        if "net::" in (cause := describe(error)):
+            raise TryAgain(
+                f"{urlsplit(url).netloc or 'The site'} did not answer ({cause.split()[-1]})."
+            ) from error
+        give_up_browser()
+        raise TryAgain(f"The browser failed ({cause}).", reason="browser") from error
+
+
+class BrowserTransport:
+    def __init__(self, profile: Path, *, live: bool, timeout: float, visible: bool) -> None:
+        self._profile, self._live, self._timeout, self._visible = profile, live, timeout, visible
+        self._quiet_ms = 1500 if live else 0
+        self._driver: WebDriver | None = None
+        self._mark = ""
+
+    @property
+    def driver(self) -> WebDriver:
+        if self._driver is None:
+            self._mark = reaper.new_mark()
+            patience = 2 * self._timeout + 10
+            watchdog = threading.Timer(patience, reaper.kill_marked, [self._mark])
+            watchdog.start()
+            try:
+                driver = start_chrome(self._profile, live=self._live, visible=self._visible, mark=self._mark)
+            finally:
+                watchdog.cancel()
+            self._driver = driver
+            driver.command_executor.client_config.timeout = int(patience)  # type: ignore[union-attr]
+            driver.set_page_load_timeout(self._timeout)
+            driver.set_script_timeout(2 * self._timeout)
+        return self._driver
+
+    def start(self) -> None:
+        with translated("", self.abandon):
+            _ = self.driver
+
+    def load(self, url: str, *, scroll: bool, wait_for: str) -> Reply:
+        with translated(url, self.abandon):
+            if "#" in url and urldefrag(self.driver.current_url).url == urldefrag(url).url:
+                self.driver.get("about:blank")  # or the browser would only jump within the old page
+            self.driver.get(url)
+            return self._read(url, scroll, wait_for)
+
+    def snapshot(self, *, scroll: bool, wait_for: str) -> Reply:
+        with translated("", self.abandon):
+            return self._read("", scroll, wait_for)
+
+    def submit(self, page: Page, selector: str, values: Mapping[str, str], wait_for: str) -> Reply:
+        with translated(page.url, self.abandon):
+            found = self.driver.find_elements(By.CSS_SELECTOR, selector)
+            if not found or not self.driver.execute_script("return !!arguments[0].closest('form')", found[0]):
+                raise XRayError(f"{selector!r} is not a form, or in one, on {page.url}. Check the selector.")
+            is_form = found[0].tag_name == "form"
+            self.driver.execute_script(_FILL, found[0], dict(values))
+            if not is_form:
+                found[0].click()
+            time.sleep(max(0.02, self._quiet_ms / 1000))
+            deadline = time.monotonic() + self._timeout
+            while self.driver.execute_script("return window.xrayLeaving") and time.monotonic() < deadline:
+                time.sleep(0.02)
+            return self._read(page.url, False, wait_for)
+
+    def request(self, method: str, url: str, body: str | None, headers: Mapping[str, str]) -> Reply:
+        with translated(url, self.abandon):
+            answer = self.driver.execute_async_script(_FETCH, method, url, body, dict(headers))
+        if isinstance(answer, str):
+            raise TryAgain(f"{urlsplit(url).netloc} did not answer ({answer}).")
+        return Reply(answer[0], answer[1], answer[2], retry_after(answer[3]))
+
+    def set_cookie(self, url: str, name: str, value: str) -> None:
+        with translated(url, self.abandon):
+            self.driver.execute_cdp_cmd(
+                "Network.setCookie", {"url": url, "name": name, "value": value, "path": "/"}
+            )
+
+    def close(self) -> None:
+        if self._driver is None:
+            return
+        with suppress(*BROWSER_FAULTS):
+            # A clean exit writes the cookies. `quit` would hide a failure, and leave the browser running.
+            self._driver.execute(Command.QUIT)
+            self._driver.service.stop()
+            self._driver = None
+        self.abandon()
+
+    def abandon(self) -> None:
+        """Kill a browser that crashed or hangs. The next use starts a new one."""
+        if self._driver is not None:
+            reaper.kill_marked(self._mark)
+            self._driver.service.stop()
+            self._driver = None
+
+    def _read(self, asked: str, scroll: bool, wait_for: str) -> Reply:
+        settings = (scroll, wait_for, self._quiet_ms, min(10, self._timeout / 2) * 1000)
+        try:
+            page = self.driver.execute_async_script(_SETTLE, *settings)
+        except JavascriptException:  # the page went on to another while it settled
+            page = self.driver.execute_async_script(_SETTLE, *settings)
+        if "error" in page:
+            raise XRayError(f"The page could not be read ({page['error']}). Check the selector {wait_for!r}.")
+        failed = page["url"].startswith("chrome-error:")
+        if page["status"] < 400 and not failed:
+            return Reply(page["url"], page["status"], page["body"])
+        response = self._last_document()
+        if failed and response.get("status", 0) < 400:
+            raise TryAgain(f"{urlsplit(asked).netloc} did not answer.")
+        headers = {name.lower(): value for name, value in response.get("headers", {}).items()}
+        status = response.get("status", page["status"])
+        wait = retry_after(headers.get("retry-after"))
+        return Reply(asked, status, "", wait) if failed else Reply(page["url"], status, page["body"], wait)
+
+    def _last_document(self) -> dict[str, Any]:
+        response: dict[str, Any] = {}
+        for entry in self.driver.get_log("performance"):  # type: ignore[no-untyped-call]
+            logged = json.loads(entry["message"])
+            event = logged["message"].get("params", {})
+            in_top_frame = event.get("type") == "Document" and event.get("frameId") == logged["webview"]
+            if in_top_frame and event.get("response", {}).get("url", "").startswith("http"):
+                response = event["response"]
+        return response

@@ -1,0 +1,1 @@
+"""From a study, or from tables, to the result."""

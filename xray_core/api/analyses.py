@@ -1,0 +1,121 @@
+"""Analyse frames or a folder, and hand back frames."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from xray_core.analysis.dataset import from_tables
+from xray_core.analysis.result_rows import Row
+from xray_core.analysis.results import Document, Results, of_folder, of_tables
+from xray_core.api.arguments import whole
+from xray_core.report.notebook import as_html, as_text
+
+_FINDINGS = {
+    "output": str, "verdict": str, "rule": object, "probability": float, "p_value": float, "q_value": float,
+    "confirmed": bool, "seen_with": int, "accounts_with": int, "seen_without": int, "accounts_without": int,
+    "shown_with": int, "shown_without": int, "alternatives": object, "note": str,
+    "title": str, "kind": object, "rule_text": str,
+}  # fmt: skip
+_PRICES = {
+    "output": object, "rule": object, "currency": object, "effect": float, "low": float, "high": float,
+    "p_value": float, "q_value": float, "confirmed": bool, "accounts_with": int, "accounts_without": int,
+    "price_with": float, "price_without": float,
+    "title": str, "rule_text": str,
+}  # fmt: skip
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis:
+    """What a study shows. A rule is an OR of ANDs: `[["tent", "stove"], ["kayak"]]`."""
+
+    findings: pd.DataFrame
+    """A row for each output: its verdict, rule, probability, p- and q-value, and the raw evidence."""
+    prices: pd.DataFrame
+    """A row for each product and currency that could be compared. An effect of 0.03 is 3% dearer."""
+    accounts: list[str]
+    """The accounts analysed."""
+    left_out: list[str]
+    """Accounts in the placement that have no observations."""
+    skipped_prices: int
+    """Blanks, ranges and other text where a price was expected."""
+    coverage: float | None
+    """The typical share of the accounts in a rule's scope that saw its output, if anything is targeted."""
+    advice: str
+    """Whether more accounts or more rounds would help."""
+    notes: list[str]
+    """What limits this study."""
+    placement: pd.DataFrame
+    """Which account holds which input."""
+    observations: pd.DataFrame
+    """What each account was shown."""
+    caveats: list[str]
+    """What must be said wherever these results are, such as that they come from a sandbox."""
+    study: Path | None
+    """The study's folder, if the results are a study's."""
+    _document: Document
+
+    def __repr__(self) -> str:
+        return as_text(self._document)
+
+    def _repr_html_(self) -> str:
+        return as_html(self._document)
+
+
+def analyze(
+    placement: pd.DataFrame, observations: pd.DataFrame, *, algorithm: str = "xray", seed: int = 0
+) -> Analysis:
+    """Find which inputs each output and price depends on.
+
+    `placement` has the columns `account`, `input` and optionally `block`. `observations` has `account`,
+    `output` and optionally `context`, `count`, `time`, `round`, and either `value` (a price as the page
+    spelt it) or `price` and `currency`. The p-values assume that accounts got their inputs at random
+    within each block.
+    """
+    dataset = from_tables(placement, observations)
+    return as_analysis(of_tables(dataset, "Your tables", algorithm, whole(seed, "seed")), by_id=True)
+
+
+def read_study(
+    folder: str | PathLike[str], *, algorithm: str | None = None, seed: int | None = None
+) -> Analysis:
+    """Analyse a study, or a folder of CSV files, as `xray analyze` does. It writes nothing."""
+    return as_analysis(
+        of_folder(Path(folder).expanduser(), algorithm, None if seed is None else whole(seed, "seed"))
+    )
+
+
+def as_analysis(results: Results, *, by_id: bool = False) -> Analysis:
+    document, window = results.document, results.dataset.windows[0]
+    findings = [
+        {**row, "alternatives": [a["rule"] for a in row["alternatives"]]} for row in document["findings"]
+    ]
+    prices = list(document["prices"])
+    if by_id:
+        findings.sort(key=lambda row: row["output"])
+        prices.sort(key=lambda row: (row["output"], row["currency"]))
+    return Analysis(
+        findings=_frame(findings, _FINDINGS),
+        prices=_frame(prices, _PRICES),
+        accounts=results.accounts,
+        left_out=document["accounts_left_out"],
+        skipped_prices=document["skipped_prices"],
+        coverage=document["coverage"],
+        advice=document["advice"],
+        notes=document["notes"],
+        placement=results.dataset.windows[-1].placement,
+        observations=window.observations.drop(columns="page") if "study" in document else window.observations,
+        caveats=document["caveats"],
+        study=Path(document["study"]) if "study" in document else None,
+        _document=document,
+    )
+
+
+def _frame(rows: Sequence[Row], columns: Mapping[str, type]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {name: pd.Series([row[name] for row in rows], dtype=kind) for name, kind in columns.items()}
+    )

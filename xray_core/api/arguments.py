@@ -1,0 +1,42 @@
+"""Check what a Python caller passes, as the command line's parser does for its flags."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from numbers import Integral, Real
+
+import pandas as pd
+
+from xray_core.analysis.tables import as_id, listing
+from xray_core.errors import XRayError
+
+
+def whole(value: object, what: str) -> int:
+    if not isinstance(value, Integral):
+        raise XRayError(f"The {what} must be a whole number, not {value!r}.")
+    return int(value)
+
+
+def require_between(what: str, value: object, low: int, high: int) -> None:
+    if value is not None and not (isinstance(value, Real) and low <= float(value) <= high):
+        raise XRayError(f"The {what} must be a number from {low:,} to {high:,}, not {value!r}.")
+
+
+def as_typed(given: Mapping[str, object] | None, what: str) -> dict[str, str]:
+    if not isinstance(given, Mapping | None):
+        raise XRayError(f"The {what} must be a dict of names and values, not {type(given).__name__}.")
+    spelt = {True: "yes", False: "no"}
+    return {name: spelt[v] if isinstance(v, bool) else str(v) for name, v in (given or {}).items()}
+
+
+def distinct_names(given: object, what: str) -> list[str]:
+    if isinstance(given, str | bytes | pd.DataFrame) or not isinstance(given, Iterable):
+        raise XRayError(f"The {what} must be a list of names, not {type(given).__name__}.")
+    values = pd.Series(list(given), dtype=object)
+    names = [as_id(name) for name in values.where(values.notna(), "")]
+    if not names or not all(name.strip() for name in names):
+        raise XRayError(f"The list of {what} is empty or has a blank in it. Give each a name.")
+    if repeated := [name for name, times in Counter(names).items() if times > 1]:
+        raise XRayError(f"The list of {what} repeats {listing(repeated)}. List each once.")
+    return names

@@ -1,0 +1,24 @@
+"""Step 6: analyse the study, store its findings and write its report."""
+
+from __future__ import annotations
+
+from xray_core.analysis.evidence import Evidence
+from xray_core.analysis.results import Results, of_study
+from xray_core.errors import XRayError
+from xray_core.progress import Progress
+from xray_core.report.html.page import REPORT, write_report
+from xray_core.study.store import Study
+
+
+def conclude(study: Study, progress: Progress) -> Results:
+    with progress.step("Analysing", 1) as advance:
+        results = of_study(study)
+        study.keep_results(results.document)
+        advance(1)
+    try:
+        write_report(Evidence(results, study), study.folder / REPORT)
+    except XRayError as error:
+        progress.warn(f"{error} The findings are kept, and `xray report` writes the report elsewhere.")
+    else:
+        progress.say(f"The report is in {study.folder / REPORT}")
+    return results

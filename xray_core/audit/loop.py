@@ -1,0 +1,116 @@
+"""Run the steps of an audit. Each looks at the study and does what is left, so any can be repeated."""
+
+from __future__ import annotations
+
+import shlex
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from itertools import count
+from pathlib import Path
+
+from xray_core.analysis.results import Results
+from xray_core.analysis.window import require_algorithm
+from xray_core.audit.collect import collect_rounds, contexts_a_visit
+from xray_core.audit.conclude import conclude
+from xray_core.audit.consent import introduce
+from xray_core.audit.fill import fill_accounts
+from xray_core.audit.match import matched_groups, scout_inputs
+from xray_core.audit.place import add_tracked_inputs, place_inputs
+from xray_core.audit.plan import plan_study
+from xray_core.audit.request import AuditRequest, RunSettings
+from xray_core.audit.resume import service_of_new_study, service_of_study, take_changes
+from xray_core.audit.rounds import rounds_wanted, wait_for_next_round
+from xray_core.audit.start_workers import require_browser, started_workers
+from xray_core.plugins.plugin import Plugin
+from xray_core.progress import Progress
+from xray_core.sandbox.starting import RunningSandbox
+from xray_core.study.opening import is_study, reading, require_room, writing
+from xray_core.workers.dispatcher import Dispatcher
+from xray_core.workers.failures import Unreachable
+
+
+def run_steps(dispatcher: Dispatcher, plugin: Plugin, sandbox: RunningSandbox | None) -> None:
+    study, progress = dispatcher.study, dispatcher.progress
+    add_tracked_inputs(study, progress)
+    if sandbox:
+        sandbox.learn(list(study.inputs()))
+        study.set("truth", sandbox.target.truth(study.inputs()))
+    if study.setting("deletion"):
+        return
+    if not study.units():
+        scout_inputs(dispatcher, plugin)
+        groups = matched_groups(study)
+        place_inputs(study, groups)
+        for group in groups:
+            if len(group) > 1:
+                titles = "; ".join(study.inputs()[key].title or key for key in group)
+                progress.say(f"The service treats these alike, so they are placed as a group: {titles}")
+    fill_accounts(dispatcher, plugin, study.accounts(), "Placing inputs")
+    collect_rounds(dispatcher, "audit", rounds_wanted(study), contexts_a_visit(study, plugin))
+
+
+def run_audit(
+    folder: Path | None,
+    request: AuditRequest,
+    settings: RunSettings,
+    interval: float | None,
+    progress: Progress,
+    *,
+    agreed: bool,
+) -> Iterator[Results]:
+    """Yield the results once, or after every round if there is an interval."""
+    require_algorithm(request.algorithm)
+    new = None
+    if folder and is_study(folder):
+        with reading(folder) as study:
+            plugin, sandbox = service_of_study(study, request)
+    else:
+        plugin, sandbox = service_of_new_study(request)
+        if folder:
+            require_room(folder)
+        new = plan_study(request, plugin, sandbox)
+        require_browser(new.config, settings)
+        introduce(new, plugin, settings, progress, agreed=agreed)
+        folder = folder or _claim_folder(plugin.name, request.live)
+    with writing(folder, new.begin if new else None) as study, resumable(folder, progress):
+        take_changes(study, request)
+        where = "the real site" if request.live else "its sandbox, not the real site"
+        progress.say(f"Auditing {study.config.title} on {where}. The study is in {folder}")
+        with started_workers(study, plugin, sandbox, settings, progress) as (dispatcher, running):
+            while True:
+                tried, logged = time.time(), study.last_action()
+                try:
+                    run_steps(dispatcher, plugin, running)
+                    if study.last_action() == logged:  # nothing was left to do, so keep the old schedule
+                        tried = 0
+                    yield conclude(study, progress)
+                except Unreachable as error:
+                    if interval is None:
+                        raise
+                    progress.warn(f"{error.cause} XRay will try again at the next round.")
+                if interval is None or study.setting("deletion"):
+                    return
+                wait_for_next_round(study, tried, interval, progress)
+                dispatcher.failures.wake()
+
+
+@contextmanager
+def resumable(folder: Path, progress: Progress) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        progress.say(
+            "Stopped, with nothing lost. To go on, "
+            f"repeat the command on the study {shlex.quote(str(folder))}"
+        )
+        raise
+
+
+def _claim_folder(service: str, live: bool) -> Path:
+    for number in count(1):
+        folder = Path("studies", f"{service}-{'live' if live else 'sandbox'}-{number}")
+        with suppress(FileExistsError):
+            folder.mkdir(parents=True)
+            break
+    return folder

@@ -1,0 +1,105 @@
+"""Load the service that a request names, and check a repeated request against the study that is there."""
+
+from __future__ import annotations
+
+from xray_core.audit.lists import is_count, read_accounts, read_inputs, source_of
+from xray_core.audit.request import AuditRequest
+from xray_core.audit.rounds import rounds_wanted, want_rounds
+from xray_core.errors import XRayError
+from xray_core.model import OptionValue
+from xray_core.plugins.discovery import installed
+from xray_core.plugins.plugin import Plugin, from_command_line, options_of, sides
+from xray_core.sandbox.starting import Sandbox
+from xray_core.study.store import Study
+
+
+def service_of_new_study(request: AuditRequest) -> tuple[Plugin, Sandbox | None]:
+    if not request.service:
+        raise XRayError(f"Say what to audit with --service NAME. Installed: {', '.join(installed())}.")
+    plugin = from_command_line(request.service, request.options)
+    return plugin, _sandbox(plugin, request, {})
+
+
+def service_of_study(study: Study, request: AuditRequest) -> tuple[Plugin, Sandbox | None]:
+    config = study.config
+    if request.service not in (None, config.service):
+        raise _another_study(study, f"of {config.service}, not {request.service}")
+    if request.live and not config.live:
+        raise _another_study(study, "of the sandbox, not the real site")
+    if config.live and not request.live:
+        raise XRayError(
+            f"{study.folder} is a live study. Add --live to go on, or read it with `xray analyze`."
+        )
+    plugin = from_command_line(config.service, request.options, config.options)
+    sandbox = _sandbox(plugin, request, dict(config.switches))
+    _require_same(study, request, plugin, sandbox)
+    return plugin, sandbox
+
+
+def _sandbox(plugin: Plugin, request: AuditRequest, kept: dict[str, str]) -> Sandbox | None:
+    if request.live and request.switches:
+        raise XRayError("--sandbox has no effect on the real site. Leave out one of --sandbox and --live.")
+    return None if request.live else Sandbox(plugin, {**kept, **request.switches})
+
+
+def _require_same(study: Study, request: AuditRequest, plugin: Plugin, sandbox: Sandbox | None) -> None:
+    """Whatever the person says must be what the study was started with."""
+    config, asked = study.config, study.setting("asked")
+    for what, said, kept in (
+        ("seed", request.seed, config.seed),
+        ("algorithm", request.algorithm, config.algorithm),
+        ("use of a browser", request.browser, config.browser),
+        ("sandbox switches", sandbox and sandbox.lasting_switches, config.switches),
+    ):
+        if said is not None and said != kept:
+            raise _another_study(study, f"its {what}: {kept or 'none'}, not {said}")
+    started_with = Plugin(config.service, config.options)
+    changed = _fixed_options(plugin).items() - _fixed_options(started_with).items()
+    # Until an input has arrived, nothing has been measured, so a mistake can still be mended.
+    if changed and (study.cells("arrival", "done") or plugin.service.parts != started_with.service.parts):
+        names = ", ".join(sorted({name for (_, name), _ in changed}))
+        raise _another_study(study, f"its options differ: {names}; `xray reparse` takes a mended selector")
+    inputs = list(study.inputs())
+    if request.inputs:
+        listed = {item.id for item in read_inputs(request.inputs, plugin)}
+        if not set(inputs[: asked["inputs"]]) <= listed <= set(inputs):
+            raise _another_study(
+                study, f"its inputs are not those {source_of(request.inputs)}; `xray add` adds more"
+            )
+    if request.accounts and is_count(request.accounts):
+        if len(read_accounts(request.accounts)) not in (asked["accounts"], len(study.accounts())):
+            raise _another_study(study, f"it has {len(study.accounts())} accounts; `xray add` adds more")
+    elif request.accounts:
+        listed = {account.name for account in read_accounts(request.accounts)}
+        first = {account.name for account in study.accounts()[: asked["accounts"]]}
+        if not first <= listed <= {account.name for account in study.everyone()}:
+            raise _another_study(
+                study, f"its accounts are not those {source_of(request.accounts)}; `xray add` adds more"
+            )
+
+
+def _another_study(study: Study, difference: str) -> XRayError:
+    return XRayError(
+        f"{study.folder} holds another study ({difference}). It was left untouched. "
+        "Choose a new --study folder, or repeat the command that started this one."
+    )
+
+
+def _fixed_options(plugin: Plugin) -> dict[tuple[str, str], OptionValue]:
+    return {
+        (role, option.name): options_of(each)[option.name]
+        for role, each in {**sides(plugin), "": plugin}.items()
+        for option in each.service.options
+        if not option.adjustable
+    }
+
+
+def take_changes(study: Study, request: AuditRequest) -> None:
+    """What a repeated command may change without making it another study."""
+    if request.rounds and request.rounds > rounds_wanted(study):
+        want_rounds(study, request.rounds)
+    if not study.units():
+        study.set("matching", request.matching)
+    if request.accounts and not is_count(request.accounts):
+        for account in read_accounts(request.accounts):
+            study.set_fields(account.name, account.fields)

@@ -1,0 +1,1 @@
+"""How much an input changes a number, such as a price."""

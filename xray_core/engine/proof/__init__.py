@@ -1,0 +1,1 @@
+"""Whether a result could be chance, by exact tests."""

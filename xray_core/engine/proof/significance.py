@@ -1,0 +1,101 @@
+"""Exact randomisation tests.
+
+Each account gets one of three scores. The share of all within-block shuffles of the accounts that put
+as large a total inside a rule's scope then has a closed form, so no shuffle is ever drawn.
+"""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+
+from xray_core.engine.arrays import Bools, Floats, Ints
+
+_TOP = 4  # the high score; the low one is 0 and the middle one lies between
+_GRADES, _LARGEST_GRADED_BLOCK = 24, 100
+_SMALLEST = 1e-300
+
+
+def three_scores(values: Floats) -> Ints:
+    """Cluster each row into low, middle and high. It never sees the placement, so the test stays exact."""
+    lifted = values - values.min(axis=1, keepdims=True)
+    middle, high = lifted.mean(axis=1)[:, None], lifted.max(axis=1)[:, None]
+    low: Floats = np.zeros_like(high)
+    for _ in range(3):
+        upper = lifted > ((middle + high) / 2).astype(values.dtype)
+        lower = lifted <= ((low + middle) / 2).astype(values.dtype)
+        between = ~(upper | lower)
+        low, middle, high = (
+            _mean(lifted, lower, low),
+            _mean(lifted, between, middle),
+            _mean(lifted, upper, high),
+        )
+    step = np.clip(np.rint(_TOP * (middle - low) / np.maximum(high - low, 1e-12)), 1, _TOP - 1)
+    scores: Ints = upper * np.int8(_TOP) + between * step.astype(np.int8)
+    return scores
+
+
+def _mean(values: Floats, members: Bools, otherwise: Floats) -> Floats:
+    size = np.count_nonzero(members, axis=1)[:, None]
+    return np.where(
+        size > 0, np.einsum("ka,ka->k", values, members)[:, None] / np.maximum(size, 1), otherwise
+    )
+
+
+def shuffle_tail(scores: Ints, scopes: Bools, blocks: Ints) -> Floats:
+    """For each row, the share of within-block shuffles whose scope holds at least the observed score."""
+    members = (blocks[:, None] == np.unique(blocks)).astype(np.float32)
+    high = scores == _TOP
+    middle = (scores > 0) & ~high
+    steps = np.maximum((scores * middle).max(axis=1), 1).tolist()
+    sizes = members.sum(axis=0).astype(int).tolist()
+    middles, highs, drawn = ((part @ members).astype(int).tolist() for part in (middle, high, scopes))
+    totals = (scores * scopes).sum(axis=1).tolist()
+    tails = np.ones(len(scores))
+    for row, total in enumerate(totals):
+        chances = None
+        for block in zip(sizes, middles[row], highs[row], drawn[row], strict=True):
+            if (block[1] or block[2]) and block[3]:
+                part = _total_chances(*block, steps[row])
+                chances = part if chances is None else np.convolve(chances, part)
+        if chances is not None:
+            tails[row] = chances[total:].sum()
+    return np.clip(tails, _SMALLEST, 1.0)
+
+
+def graded_tail(values: Floats, scope: Bools, blocks: Ints) -> float:
+    """`shuffle_tail` for one measurement on a finer scale, counted out account by account."""
+    if np.bincount(blocks).max() > _LARGEST_GRADED_BLOCK:  # so many accounts do not need the precision
+        return float(shuffle_tail(three_scores(values[None]), scope[None], blocks)[0])
+    scores = np.rint((values - values.min()) / np.ptp(values) * _GRADES).astype(int)
+    chances: Floats = np.ones(1)
+    for block in np.unique(blocks):
+        drawn = int(scope[blocks == block].sum())
+        ways = np.zeros((drawn + 1, (drawn + 1) * _GRADES + 1))  # by accounts drawn, and their total
+        ways[0, 0] = 1
+        for score in scores[blocks == block].tolist():
+            ways[1:, score:] += ways[:-1, : ways.shape[1] - score]
+        chances = np.convolve(chances, np.trim_zeros(ways[-1], "b") / ways[-1].sum())
+    return float(np.clip(chances[scores[scope].sum() :].sum(), _SMALLEST, 1))
+
+
+@lru_cache(maxsize=4096)
+def _total_chances(size: int, middles: int, highs: int, drawn: int, step: int) -> Floats:
+    """The distribution of the total score of `drawn` accounts out of `size` (multivariate hypergeometric)."""
+    lows = size - middles - highs
+    by_number = np.full(2 * drawn + 1, -np.inf)  # indexed by the accounts drawn that are not low
+    reach = min(lows, drawn)
+    by_number[drawn - reach : drawn + 1] = _log_choose(lows)[reach::-1] - _log_choose(size)[drawn]
+    some_middle, some_high = np.arange(min(middles, drawn) + 1)[:, None], np.arange(min(highs, drawn) + 1)
+    logs = (
+        by_number[some_middle + some_high] + _log_choose(middles)[some_middle] + _log_choose(highs)[some_high]
+    )
+    return np.bincount((step * some_middle + _TOP * some_high).ravel(), np.exp(logs).ravel()).astype(float)
+
+
+@lru_cache(maxsize=1024)
+def _log_choose(size: int) -> Floats:
+    factorials = np.concatenate([[0.0], np.log(np.arange(1, size + 1)).cumsum()])
+    logs: Floats = factorials[-1] - factorials - factorials[::-1]
+    return logs

@@ -1,0 +1,1 @@
+"""The report to publish, as one HTML file."""

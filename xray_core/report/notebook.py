@@ -1,0 +1,59 @@
+"""A result as a notebook shows it: the terminal's words, around real tables."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from html import escape
+from io import StringIO
+
+from xray_core.analysis.result_rows import Row
+from xray_core.report import sentences
+from xray_core.report.terminal.console import new_console
+from xray_core.report.terminal.results import (
+    PRICE_HEADER,
+    closing_sentences,
+    heading,
+    price_cells,
+    write_results,
+)
+from xray_core.report.text import chance, plain
+
+_LISTED = 30
+_LEFT = 'style="text-align: left"'
+
+
+def as_text(document: Row) -> str:
+    text = StringIO()
+    write_results(new_console(text), document, everything=False)
+    return text.getvalue().strip()
+
+
+def as_html(document: Row) -> str:
+    parts = [f"<h3>{_safe(heading(document))}</h3>"]
+    for standing in ("confirmed", "likely"):
+        rows = [
+            (row["title"], sentences.claim(row), sentences.seen_in(row), chance(row["q_value"]))
+            for row in document["findings"]
+            if sentences.standing(row) == standing
+        ]
+        parts.append(_table(sentences.STANDINGS[standing][0], ("Output", "Finding", "Seen", "q"), rows))
+    prices = [price_cells(row) for row in document["prices"] if row["confirmed"]]
+    parts.append(_table("Confirmed price differences", PRICE_HEADER, prices))
+    parts += [f"<p>{_safe(sentence)}</p>" for sentence in closing_sentences(document)]
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'  # "$5 to $9" is no formula
+
+
+def _table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    if not rows:
+        return ""
+    part = f"; the first {_LISTED} are shown" if len(rows) > _LISTED else ""
+    lines = [_line("th", header), *(_line("td", row) for row in rows[:_LISTED])]
+    return f"<h4>{title} ({len(rows):,}{part})</h4><table>{''.join(lines)}</table>"
+
+
+def _line(tag: str, cells: Sequence[str]) -> str:
+    return f"<tr>{''.join(f'<{tag} {_LEFT}>{_safe(cell)}</{tag}>' for cell in cells)}</tr>"
+
+
+def _safe(text: str) -> str:
+    return escape(plain(text))

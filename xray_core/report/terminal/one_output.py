@@ -1,0 +1,82 @@
+"""One output's evidence, in the terminal. Unlike the report, it names the accounts."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from xray_core.analysis.evidence import Evidence
+from xray_core.report import sentences
+from xray_core.report.outputs import OutputResult
+from xray_core.report.terminal.console import new_console, print_table
+from xray_core.report.text import counted, plain
+
+_ACCOUNTS, _PAGES = 40, 10
+
+
+def print_output(evidence: Evidence, result: OutputResult, *, everything: bool) -> None:
+    console = new_console()
+
+    def table(title: str, header: Sequence[str], rows: Sequence[Sequence[object]], most: int) -> None:
+        if len(rows) > most and not everything:
+            title, rows = f"{title} ({most} of {len(rows):,} shown, and --all lists the rest)", rows[:most]
+        if rows:
+            print_table(console, title, header, rows)
+
+    if evidence.document["source"] == "sandbox":
+        console.print("SANDBOX (a simulation, not the real site)", style="bold")
+    named = result.title if result.title == result.output else f"{result.title} ({result.output})"
+    console.print(plain(named), style="bold")
+    console.print(plain(f"{sentences.STANDINGS[result.standing][0]}. {result.claim}."))
+    for fact in result.facts(evidence):
+        console.print(plain(fact))
+    if result.finding:
+        counts = evidence.period(result.row).counts(result.output).tolist()
+        for title, arm in _arms(evidence, result):
+            seen = sorted(((index, counts[index]) for index in arm), key=lambda pair: -pair[1])
+            rows = [(*_account(evidence, result, index), f"{times:,}") for index, times in seen]
+            table(title, ("Account", "In the report", "Times shown"), rows, _ACCOUNTS // 2)
+        table("Where it was shown", ("Place", "Times"), sentences.places(evidence, result.finding), _PAGES)
+    for row in result.prices:
+        period = evidence.period(row)
+        inside = period.scope(row["unit_rule"])
+        prices = sorted(period.prices(result.output, row["currency"]).items(), key=lambda pair: -pair[1])
+        if row["rule"]:
+            marks = {True: "with it", False: "without it"} if row["confirmed"] else {}
+            cells = [
+                (period.accounts[i], sentences.money(price, row["currency"]), marks.get(bool(inside[i]), ""))
+                for i, price in prices
+            ]
+            table("Prices", ("Account", "Median price", ""), cells, _ACCOUNTS)
+    _print_pages(evidence, result, everything=everything)
+    console.print()
+    for caveat in evidence.document["caveats"]:
+        console.print(plain(caveat))
+
+
+def _arms(evidence: Evidence, result: OutputResult) -> list[tuple[str, list[int]]]:
+    inside = evidence.period(result.row).scope(result.row["unit_rule"])
+    if not result.row["unit_rule"]:
+        return [("All accounts", list(range(len(inside))))]
+    return [
+        (f"Accounts with {result.row['rule_text']}", inside.nonzero()[0].tolist()),
+        ("Accounts without it", (~inside).nonzero()[0].tolist()),
+    ]
+
+
+def _account(evidence: Evidence, result: OutputResult, index: int) -> tuple[str, str]:
+    name = evidence.period(result.row).accounts[index]
+    return name, f"account {evidence.numbers[name]}"
+
+
+def _print_pages(evidence: Evidence, result: OutputResult, *, everything: bool) -> None:
+    """As lines and not a table, so that a hash is never folded and can be copied."""
+    pages = [evidence.pages[key] for key in evidence.period(result.row).pages(result.output)]
+    if not pages:
+        return
+    console, listed = new_console(), pages if everything else pages[:_PAGES]
+    part = f"; {len(listed)} shown, and --all lists the rest" if len(listed) < len(pages) else ""
+    console.print(f"\nStored pages ({counted(len(pages), 'page')}{part})", style="bold")
+    for page in listed:
+        line = f"{page.time} UTC  round {page.round}  {page.account}  {page.sha256}"
+        console.print(plain(line), soft_wrap=True)
+    console.print("Each is in the study, as pages/<first two digits>/<SHA-256>.gz.")

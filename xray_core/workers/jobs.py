@@ -1,0 +1,132 @@
+"""One account's share of a step. A job runs in a thread or on another machine, and never writes the study."""
+
+from __future__ import annotations
+
+import time
+import traceback
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Literal
+
+from xray_core.accounts.account import Account
+from xray_core.accounts.resources import Resources, Stopped
+from xray_core.accounts.session import ATTEMPTS, GaveUp, Session
+from xray_core.errors import AccountPaused, InputFailed, TryAgain, XRayError
+from xray_core.model import Item
+from xray_core.study.records import AccountRecord, Action, Collected
+
+Hook = Literal["populate_input", "remove_input", "collect_outputs", "input_allowance"]
+
+
+@dataclass(frozen=True)
+class Job:
+    hook: Hook
+    account: AccountRecord
+    items: Sequence[Item] = ()
+    round: int = 0
+    recent: int = 0  # for input_allowance
+
+
+@dataclass(frozen=True)
+class Failure:
+    reason: str
+    message: str
+    reach: Literal["job", "account", "run"]  # what it puts an end to
+
+
+@dataclass
+class JobResult:
+    job: Job
+    actions: list[Action] = field(default_factory=list)
+    settled: dict[str, str] = field(default_factory=dict)  # input: why it failed, or nothing
+    titles: dict[str, str] = field(default_factory=dict)
+    pages: list[Collected] = field(default_factory=list)
+    allowance: int | None = None
+    failure: Failure | None = None
+
+
+def run_job(resources: Resources, job: Job) -> JobResult:
+    session = Session(resources, job.account.name, job.account.fields, abs(job.round))
+    result = JobResult(job, session.actions, titles=session.titles)
+    account = Account(session)
+    try:
+        with closing(session):
+            if job.hook == "collect_outputs":
+                _attempt(session, job.hook, "", partial(_collect, session, account, result))
+            elif job.hook == "input_allowance":
+                _attempt(session, job.hook, "", partial(_ask_allowance, account, result))
+            else:
+                for item in job.items:
+                    action = partial(getattr(account, job.hook), item)
+                    result.settled[item.id] = _attempt(session, job.hook, item.id, action)
+    except (Exception, Stopped) as error:
+        failure = _failure(resources.plugin.name, error)
+        result.failure = replace(failure, message=resources.scrub(failure.message))
+    return result
+
+
+def _attempt(session: Session, hook: Hook, target: str, action: Callable[[], None]) -> str:
+    """Run a hook until it ends. Return why the input failed, if it did."""
+    attempt = 0
+    while True:
+        session.restart_clock()
+        session.resources.sleep(0)
+        try:
+            with session.watching_browser():
+                action()
+        except InputFailed as failure:
+            session.log(hook, target, "input_failed", str(failure))
+            if not target:
+                raise GaveUp(str(failure), reason="input_failed") from failure
+            return session.resources.scrub(str(failure)) or "no reason was given"
+        except TryAgain as fault:
+            session.log(hook, target, fault.reason, str(fault))
+            attempt += 1
+            if isinstance(fault, GaveUp) or attempt == ATTEMPTS:
+                raise
+            session.wait_out(fault, attempt - 1)
+        except (Exception, Stopped) as error:
+            ended = _failure(session.resources.plugin.name, error)
+            session.log(hook, target, ended.reason, ended.message)
+            raise
+        else:
+            session.log(hook, target, "ok")
+            return ""
+
+
+def _collect(session: Session, account: Account, result: JobResult) -> None:
+    """Keep only the pages that the plugin yields: others, such as a sign-in page, may hold tokens."""
+    result.pages.clear()
+    allowed = {"", *(item.id for item in result.job.items)}
+    for page in account.collect_outputs(result.job.items):
+        if page.context not in allowed:
+            raise ValueError(f"collect_outputs opened {page.context!r}, which it was not asked to open")
+        result.pages.append(Collected(*session.as_stored(page), time.time()))
+    if not result.pages:
+        raise ValueError("collect_outputs yielded no page")
+
+
+def _ask_allowance(account: Account, result: JobResult) -> None:
+    result.allowance = account.input_allowance(result.job.recent)
+
+
+def _failure(plugin: str, error: BaseException) -> Failure:
+    if isinstance(error, Stopped):
+        return Failure("interrupted", "The run was stopped.", "job")
+    if isinstance(error, AccountPaused):
+        return Failure(error.reason, str(error), "account")
+    if isinstance(error, TryAgain):
+        return Failure(error.reason, str(error), "job")
+    if isinstance(error, XRayError):
+        return Failure("refused", str(error), "run")
+    if isinstance(error, OSError) and error.strerror:
+        place = f" at {error.filename}" if error.filename else ""
+        return Failure("system", f"The system refused{place}: {error.strerror}. Mend that first.", "run")
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    message = (
+        f"The {plugin} plugin failed with {error!r} at {frame.filename}:{frame.lineno}. "
+        "Report it to its author."
+    )
+    return Failure("plugin_error", message, "run")
