@@ -1,6 +1,7 @@
 import re
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -18,11 +19,17 @@ def test_the_command_reference_is_current():
     assert made.stdout == read(ROOT / "docs/cli.md"), "run scripts/cli_reference.py"
 
 
-def test_the_notebook_example_runs():
-    (example,) = re.findall(r"```python\n(.*?)```", read(ROOT / "docs/python.md"), re.DOTALL)
-    names = {}
-    exec(example, names)
-    assert len(names["confirmed"]) == 1
+def test_the_map_of_the_folders_is_true_and_short():
+    section = read(ROOT / "CONTRIBUTING.md").partition("\n## Architecture\n")[2].partition("\n## ")[0]
+    rows = [re.findall(r"`(\w+)/`", row) for row in re.findall(r"^\| (`.*?) \|", section, re.MULTILINE)]
+    mapped = [folder for row in rows for folder in row]
+    assert sorted(mapped) == sorted(path.parent.name for path in ROOT.glob("xray_core/*/__init__.py"))
+    contracts = tomllib.loads(read(ROOT / "pyproject.toml"))["tool"]["importlinter"]["contracts"]
+    (layers,) = [contract["layers"] for contract in contracts if contract["type"] == "layers"]
+    depth = {name: number for number, layer in enumerate(layers) for name in layer.split(" | ")}
+    depths = [depth[folder] for folder in mapped if folder in depth]
+    assert depths == sorted(depths), "list the folders in the order of the import layers"
+    assert len(section.splitlines()) <= 40
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))

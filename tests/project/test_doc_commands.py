@@ -1,0 +1,208 @@
+"""Run the commands in the docs: page by page, in order, each page in an empty folder.
+
+- An `sh` block has one command a line. No shell runs it, so it has no pipes, redirections or `&&`.
+- A page's `python` blocks share their names.
+- Any other block is written to a file if the text before it ends in the file's name: Save it as `a.txt`:
+- A command that fits a rule in `LEFT_OUT` is only parsed, and so is an `xray` command within a sentence.
+"""
+
+import ast
+import inspect
+import os
+import re
+import shlex
+import subprocess
+import sys
+import textwrap
+from functools import cache
+from importlib.metadata import entry_points
+from pathlib import Path
+
+import pytest
+from typer.main import get_command
+
+import xray_core
+from xray_core.cli import app
+
+ROOT = Path(__file__).resolve().parents[2]
+TEMPLATE = ROOT / "xray_core/scaffold/template/README.md.tmpl"
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("xray_*/README.md")])
+
+LEFT_OUT = {
+    "needs a live site": r"^xray .*--live\b",
+    "needs a person": r"^(xray login|keyring set) ",
+    "never ends": r"^(xray serve |xray run .*--every\b|dask scheduler\b)",
+    "needs another machine": r"^(dask worker |xray .*--scheduler\b)",
+    "installs packages": r"^(pip install |scripts/(demo|install|lint|matrix|released-plugins|test|wheels)\b)",
+}
+LEFT_OUT_KEYWORDS = {"live", "every", "scheduler"}  # the same rules, for `xray_core.run`
+PROGRAMS = {"xray": [sys.executable, "-m", "xray_core"], "python": [sys.executable]}
+DATA = {"csv", "html", "http", "json", "text", "toml"}
+
+BLOCK = re.compile(r"^( *)```([^\n]*)\n(.*?)^\1```$", re.DOTALL | re.MULTILINE)
+FILE_NAME = re.compile(r"`([\w-][\w/-]*\.\w+)`:\s*\Z")
+SETTING = re.compile(r"[A-Z_][A-Z\d_]*=.*")
+COMMAND = r"(\$ )?(xray|pip|python|pytest|dask|keyring|curl|export|scripts/\S+)( |$)"
+XRAY = get_command(app)
+
+
+def read(page):
+    return page.read_text(encoding="utf-8")
+
+
+def name_of(page):
+    return str(page.relative_to(ROOT))
+
+
+def blocks(text):
+    """Each block's language, its text, and the file that it shows, if any."""
+    for found in BLOCK.finditer(text):
+        named = FILE_NAME.search(text[: found.start()])
+        yield found[2], textwrap.dedent(found[3]), named and named[1]
+
+
+def commands(block):
+    lines = block.replace("\\\n", " ").splitlines()
+    return [words for line in lines if (words := shlex.split(line, comments=True))]
+
+
+def settings(words):
+    given = words[1:] if words[0] == "export" else words
+    return dict(word.split("=", 1) for word in given) if all(map(SETTING.fullmatch, given)) else None
+
+
+def is_left_out(words):
+    return any(re.search(rule, " ".join(words)) for rule in LEFT_OUT.values())
+
+
+@cache
+def help_of(*command):
+    done = subprocess.run([sys.executable, "-m", *command, "--help"], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def check_command(words, services):
+    """Check a command and its flags without running it."""
+    assert not [word for word in words if re.match(r"[|&;<>]|\d>", word)], f"No shell runs {words}"
+    program, *arguments = words
+    if program == "xray":
+        assert arguments[0] in XRAY.commands, words
+        given = XRAY.commands[arguments[0]].make_context(arguments[0], arguments[1:]).params
+        assert given.get("service") in {None, *services}, words
+    elif is_left_out(words):
+        known = read(ROOT / program) if program.startswith("scripts/") else help_of(program, arguments[0])
+        for flag in (word.partition("=")[0] for word in arguments if word.startswith("-")):
+            assert re.search(rf"(?<![\w-]){re.escape(flag)}(?![\w-])", known), f"No {flag} in {words}"
+        for folder in (word for word in arguments if word.startswith("./")):
+            assert (ROOT / folder).is_dir(), words
+    else:
+        assert program in PROGRAMS, f"{words} can neither be run nor left out"
+
+
+def check_python(block):
+    """Check the calls into XRay, and say whether the block may be run."""
+    calls = [node for node in ast.walk(ast.parse(block)) if isinstance(node, ast.Call)]
+    for call in calls:
+        if (name := ast.unparse(call.func).removeprefix("xray_core.")) in xray_core.__all__:
+            keywords = {keyword.arg: None for keyword in call.keywords}
+            inspect.signature(getattr(xray_core, name)).bind(*call.args, **keywords)
+    return not any(keyword.arg in LEFT_OUT_KEYWORDS for call in calls for keyword in call.keywords)
+
+
+def installed():
+    return entry_points(group="xray").names
+
+
+def follow(text):
+    """Do what a page says, in the current folder."""
+    names, environment = {}, {**os.environ, "PYTHONPATH": str(ROOT)}  # for `python -m benchmarks...`
+    for language, block, file in blocks(text):
+        if language == "python":
+            if check_python(block):
+                exec(block, names)
+        elif language == "sh":
+            for words in commands(block):
+                if given := settings(words):
+                    environment |= given
+                    continue
+                check_command(words, installed())
+                if not is_left_out(words):
+                    run(words, environment)
+        elif file:
+            Path(file).parent.mkdir(parents=True, exist_ok=True)
+            Path(file).write_text(block, encoding="utf-8")
+
+
+def run(words, environment):
+    assert "--live" not in " ".join(words), words
+    done = subprocess.run(
+        [*PROGRAMS[words[0]], *words[1:]],
+        env=environment,
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        encoding="utf-8",
+        timeout=600,
+    )
+    assert done.returncode == 0, f"{shlex.join(words)}\n{done.stdout}{done.stderr}"
+
+
+def to_follow(page):
+    text = read(page)
+    if page == ROOT / "CONTRIBUTING.md":  # tests/core/scaffold/test_plugin_docs.py installs and runs it
+        text = text.partition("\n## Tutorial")[0]
+    needs_browser = re.search(r"^ *xray (doctor|.* --browser)", text, re.MULTILINE)
+    return pytest.param(text, id=name_of(page), marks=[pytest.mark.browser] if needs_browser else [])
+
+
+@pytest.mark.fresh
+@pytest.mark.parametrize("text", [to_follow(page) for page in PAGES])
+def test_the_page_works_as_written(text, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    follow(text)
+
+
+def test_the_commands_in_a_new_plugins_readme_parse():
+    """They need that plugin to be installed."""
+    (block,) = [block for language, block, _ in blocks(read(TEMPLATE)) if language == "sh"]
+    for words in commands(block):
+        if words != ["pytest"]:
+            check_command(words, {"@NAME@"})
+
+
+@pytest.mark.parametrize("page", [*PAGES, TEMPLATE], ids=name_of)
+def test_no_command_hides_outside_an_sh_block(page):
+    for language, block, _ in blocks(read(page)):
+        assert language in {"sh", "python", *DATA}, f"Name the language of this block:\n{block}"
+        assert language not in DATA or not re.search(f"^{COMMAND}", block, re.MULTILINE), block
+    assert not re.search(f"^ {{4,}}{COMMAND}", BLOCK.sub("", read(page)), re.MULTILINE)
+
+
+@pytest.mark.parametrize("page", [*PAGES, TEMPLATE], ids=name_of)
+def test_commands_within_sentences_exist(page):
+    prose = BLOCK.sub("", read(page))
+    for name, rest in re.findall(r"`xray\s+([a-z][\w-]*)([^`]*)`", prose):
+        assert name in XRAY.commands
+        flags = {flag for each in XRAY.commands[name].params for flag in each.opts + each.secondary_opts}
+        assert set(re.findall(r"--[\w-]+", rest)) <= flags, f"xray {name}{rest}"
+    for script in re.findall(r"`python (\S+\.py)", prose):
+        assert (ROOT / script).is_file()
+
+
+@pytest.mark.parametrize(
+    ("language", "mistake", "complaint"),
+    [
+        ("sh", "xray status no-such-study", "xray status no-such-study"),
+        ("sh", "xray audit --live", "audit"),
+        ("sh", "xray serve shop --prot 1", "--prot"),
+        ("sh", "xray run --service nowhere --every 1h", "nowhere"),
+        ("sh", "xray services | less", "No shell"),
+        ("sh", "pip install --editible .", "--editible"),
+        ("sh", "make docs", "neither be run nor left out"),
+        ("python", "xray_core.run(every='1h', acounts=3)", "acounts"),
+    ],
+)
+def test_a_mistake_in_a_page_is_noticed(language, mistake, complaint, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(Exception, match=complaint):
+        follow(f"```{language}\n{mistake}\n```\n")
