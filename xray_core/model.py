@@ -85,13 +85,18 @@ def _mend_text(thing: Output | Subject) -> None:
 
 @dataclass(frozen=True)
 class Reading:
-    """What `parse_dom` makes of a page. `note` tells the person why it is not `ok`."""
+    """What `parse_dom` makes of a page. `note` tells the person why it is not `ok`, or what was left out.
+
+    `selectors` says, for each selector that is allowed to match nothing, whether it matched here. The
+    result names those that never did.
+    """
 
     state: State
     outputs: Sequence[Output] = ()
     _: KW_ONLY
     subject: Subject | None = None
     note: str = ""
+    selectors: Mapping[str, bool] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         if self.state not in get_args(State):

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from xray_core.analysis.dataset import phase_observations
+from xray_core.analysis.study_tables import phase_observations
 from xray_core.engine.arrays import Bools
 from xray_core.engine.proof.deletion import judge_deletion
 from xray_core.study.store import Study

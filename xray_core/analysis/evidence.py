@@ -8,14 +8,12 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
-from xray_core.analysis.dataset import Window
-from xray_core.analysis.price_rows import price_rows
+from xray_core.analysis.prices import Prices, read_prices
 from xray_core.analysis.result_rows import Row
 from xray_core.analysis.results import Results, of_folder, of_study
-from xray_core.analysis.tables import tabulate
-from xray_core.engine.arrays import Bools, Floats, Ints
+from xray_core.analysis.window import WindowResult
+from xray_core.engine.arrays import Bools, Floats, Ints, group_medians
 from xray_core.study.opening import is_study, reading
 from xray_core.study.store import Study
 
@@ -31,13 +29,12 @@ class StoredPage:
 class Period:
     """The evidence of one window. Arrays run over `accounts`."""
 
-    def __init__(self, window: Window) -> None:
-        self._seen = window.observations
-        self._tables = tabulate(window.placement, window.observations)
+    def __init__(self, look: WindowResult) -> None:
+        self._seen, self._tables = look.window.observations, look.tables
         self._outputs = {name: index for index, name in enumerate(self._tables.outputs)}
         self._units = {name: index for index, name in enumerate(self._tables.inputs)}
         self.accounts, self.left_out = self._tables.accounts, self._tables.left_out
-        self.rounds = window.rounds
+        self.rounds = look.window.rounds
 
     def counts(self, output: str) -> Ints:
         return np.asarray(self._tables.counts[self._outputs[output]], dtype=np.int64)
@@ -80,16 +77,10 @@ class Period:
 
     def prices(self, output: str, currency: str) -> dict[int, float]:
         """Each account's median price, by its place in `accounts`."""
-        rows = self._prices
-        rows = rows[(rows["output"] == self._outputs[output]) & (rows["currency"] == currency)]
-        medians = rows.groupby("account")["price"].median()
-        return dict(zip(medians.index.tolist(), medians.tolist(), strict=True))
-
-    def span(self) -> tuple[str, str] | None:
-        """The first and last moment of collection, if the observations have times."""
-        if "time" not in self._seen or (times := self._seen["time"].dropna()).empty:
-            return None
-        return times.min().isoformat(), times.max().isoformat()
+        assert self._prices
+        seen = self._prices.seen.of(np.array([self._prices.products.index((output, currency))]))
+        medians = group_medians(seen.account, seen.price, seen.accounts).tolist()
+        return {account: price for account, price in enumerate(medians) if not np.isnan(price)}
 
     @cached_property
     def _presence(self) -> Bools:
@@ -102,10 +93,8 @@ class Period:
         return order, np.searchsorted(codes[order], np.arange(len(self._outputs) + 1))
 
     @cached_property
-    def _prices(self) -> pd.DataFrame:
-        rows, currencies, _ = price_rows(self._seen, self._tables)
-        rows["currency"] = np.array(currencies, dtype=object)[rows["currency"].to_numpy()]
-        return rows
+    def _prices(self) -> Prices | None:
+        return read_prices(self._seen, self._tables)
 
 
 class Evidence:
@@ -113,9 +102,9 @@ class Evidence:
 
     def __init__(self, results: Results, study: Study | None = None) -> None:
         self.document, self._dataset = results.document, results.dataset
-        self.periods = [Period(window) for window in results.dataset.windows]
+        self.periods = [Period(look) for look in results.looks]
         self.pages = _stored_pages(study) if study else {}
-        names = sorted({*self.periods[0].accounts, *self.periods[0].left_out})
+        names = sorted({*results.accounts, *self.document["accounts_left_out"]})
         # What is published calls accounts by these numbers, since a name may be someone's address.
         self.numbers = {name: number for number, name in enumerate(names, 1)}
         members = study.everyone() if study else []
@@ -128,8 +117,15 @@ class Evidence:
     def period(self, row: Row) -> Period:
         return self.periods[int(row["window"])]
 
+    def span(self) -> tuple[str, str] | None:
+        """The first and last moment of collection, if the observations have times."""
+        seen = self._dataset.observations
+        if "time" not in seen or (times := seen["time"].dropna()).empty:
+            return None
+        return times.min().isoformat(), times.max().isoformat()
+
     def unit_title(self, unit: str) -> str:
-        return " + ".join(self._dataset.input_titles.get(member) or member for member in self.units[unit])
+        return " + ".join(self._dataset.title(member) for member in self.units[unit])
 
 
 def evidence_of(folder: Path, algorithm: str | None = None, seed: int | None = None) -> Evidence:

@@ -2,17 +2,51 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, field
+
 import numpy as np
 import pandas as pd
 
 from xray_core.analysis.tables import Tables
-from xray_core.engine.arrays import Floats
+from xray_core.engine.arrays import Bools, Floats, Ints
 from xray_core.engine.false_discoveries import FALSE_DISCOVERY_RATE
 from xray_core.engine.rules.shapes import Clauses, scope_of
-from xray_core.engine.rules.verdicts import Verdict
+from xray_core.engine.rules.verdicts import UNKNOWN, Verdict
+
+_ECHO = Verdict(
+    UNKNOWN, 0.0, note="This is one of the inputs, shown back. That is not evidence of targeting."
+)
+_UNSEEN = Verdict(UNKNOWN, 0.0, note="No account was shown it.")
+_NO_CONTRAST = Verdict(UNKNOWN, 0.0, note="The accounts do not differ in their inputs.")
 
 
-def findings_frame(tables: Tables, verdicts: list[Verdict], p: Floats, q: Floats) -> pd.DataFrame:
+@dataclass
+class Judged:
+    """What is said of each output."""
+
+    verdicts: list[Verdict]
+    p: Floats
+    q: Floats
+    held_back: Bools
+    proven: dict[int, list[int]] = field(default_factory=dict)
+
+
+def before_judging(tables: Tables) -> tuple[Judged, Ints]:
+    """Nothing confirmed yet, and the outputs that there is something to say about."""
+    inputs = set(tables.inputs)
+    echoes = np.array([output in inputs for output in tables.outputs], dtype=bool)
+    seen = np.asarray(tables.counts.any(axis=1))
+    verdicts = [
+        _ECHO if echo else _NO_CONTRAST if shown else _UNSEEN
+        for echo, shown in zip(echoes, seen, strict=True)
+    ]
+    judged = Judged(verdicts, np.ones(len(seen)), np.ones(len(seen)), np.zeros(len(seen), bool))
+    return judged, np.flatnonzero(seen & ~echoes)
+
+
+def findings_frame(tables: Tables, found: Judged) -> pd.DataFrame:
+    verdicts, p, q = found.verdicts, found.p, found.q
+
     def named(rule: Clauses | None) -> list[list[str]]:
         return [[tables.inputs[index] for index in clause] for clause in rule or ()]
 
@@ -45,5 +79,9 @@ def findings_frame(tables: Tables, verdicts: list[Verdict], p: Floats, q: Floats
                 [[named(rule) for rule in verdict.alternatives or ()] for verdict in verdicts], dtype=object
             ),
             "note": pd.Series([verdict.note for verdict in verdicts], dtype=str),
+            "proven": pd.Series(
+                [[tables.inputs[i] for i in found.proven.get(row, ())] for row in range(len(p))], dtype=object
+            ),
+            "held_back": found.held_back,
         }
     )

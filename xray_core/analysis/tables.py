@@ -64,6 +64,21 @@ def ids(frame: pd.DataFrame, column: str) -> Ids:
     return Ids(Ids(codes, spelt).among(names), names)
 
 
+def numbers(frame: pd.DataFrame, column: str, table: str) -> Floats:
+    """A column of numbers; NaN where it is blank."""
+    if column in frame and pd.api.types.is_numeric_dtype(frame[column]):
+        return frame[column].to_numpy(dtype=float, na_value=np.nan)
+    spelt = ids(frame, column)
+    read = pd.to_numeric(pd.Series([*spelt.names, ""]), errors="coerce").to_numpy(dtype=float)[spelt.codes]
+    if (bad := np.isnan(read) & (spelt.codes >= 0)).any():
+        row = int(bad.argmax())
+        raise XRayError(
+            f"Row {frame.index[row]} of the {table} has the {column} {str(frame[column].iloc[row])!r}. "
+            "Write a number."
+        )
+    return read
+
+
 def as_id(value: object) -> str:
     # A column of whole numbers with a blank in it reaches pandas as floats.
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)

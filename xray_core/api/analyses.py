@@ -10,6 +10,8 @@ from pathlib import Path
 import pandas as pd
 
 from xray_core.analysis.dataset import from_tables
+from xray_core.analysis.export import described_observations
+from xray_core.analysis.record import ATTRIBUTE, record_from
 from xray_core.analysis.result_rows import Row
 from xray_core.analysis.results import Document, Results, of_folder, of_tables
 from xray_core.api.arguments import whole
@@ -19,13 +21,14 @@ _FINDINGS = {
     "output": str, "verdict": str, "rule": object, "probability": float, "p_value": float, "q_value": float,
     "confirmed": bool, "seen_with": int, "accounts_with": int, "seen_without": int, "accounts_without": int,
     "shown_with": int, "shown_without": int, "alternatives": object, "note": str,
-    "title": str, "kind": object, "rule_text": str,
+    "title": str, "kind": object, "rule_text": str, "proven": object, "against": object, "held_back": bool,
 }  # fmt: skip
 _PRICES = {
     "output": object, "rule": object, "currency": object, "effect": float, "low": float, "high": float,
     "p_value": float, "q_value": float, "confirmed": bool, "accounts_with": int, "accounts_without": int,
     "price_with": float, "price_without": float,
-    "title": str, "rule_text": str,
+    "title": str, "rule_text": str, "proven": object, "against": object, "held_back": bool, "note": str,
+    "accounts_affected": int, "causes": object,
 }  # fmt: skip
 
 
@@ -76,8 +79,11 @@ def analyze(
     spelt it) or `price` and `currency`. The p-values assume that accounts got their inputs at random
     within each block.
     """
-    dataset = from_tables(placement, observations)
-    return as_analysis(of_tables(dataset, "Your tables", algorithm, whole(seed, "seed")), by_id=True)
+    stored = getattr(placement, "attrs", {}).get(ATTRIBUTE)
+    dataset = from_tables(
+        placement, observations, record_from(stored, f"placement.attrs[{ATTRIBUTE!r}]") if stored else None
+    )
+    return as_analysis(of_tables(dataset, "Your tables", algorithm, whole(seed, "seed") or None), by_id=True)
 
 
 def read_study(
@@ -90,7 +96,12 @@ def read_study(
 
 
 def as_analysis(results: Results, *, by_id: bool = False) -> Analysis:
-    document, window = results.document, results.dataset.windows[0]
+    document, dataset = results.document, results.dataset
+    placement, observations = dataset.placement.copy(), dataset.observations
+    if "study" in document:
+        observations = described_observations(dataset)
+    if dataset.record.titles:
+        placement.attrs[ATTRIBUTE] = dataset.record.about(placement)
     findings = [
         {**row, "alternatives": [a["rule"] for a in row["alternatives"]]} for row in document["findings"]
     ]
@@ -107,8 +118,8 @@ def as_analysis(results: Results, *, by_id: bool = False) -> Analysis:
         coverage=document["coverage"],
         advice=document["advice"],
         notes=document["notes"],
-        placement=results.dataset.windows[-1].placement,
-        observations=window.observations.drop(columns="page") if "study" in document else window.observations,
+        placement=placement,
+        observations=observations,
         caveats=document["caveats"],
         study=Path(document["study"]) if "study" in document else None,
         _document=document,

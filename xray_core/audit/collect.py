@@ -9,11 +9,11 @@ from statistics import median
 
 from xray_core.analysis import health
 from xray_core.audit.chance import shuffled
-from xray_core.audit.rounds import NEARLY_ALL, counted_rounds
+from xray_core.audit.rounds import counted_rounds
 from xray_core.plugins.plugin import Plugin
 from xray_core.study.records import AccountRecord, Phase, Round
 from xray_core.study.store import Study
-from xray_core.study.visits import gone_inputs, keep_visit, whole_visits
+from xray_core.study.visits import NEARLY_ALL, gone_inputs, keep_visit, whole_visits
 from xray_core.workers.dispatcher import PASSES, Dispatcher
 from xray_core.workers.failures import Unreachable
 from xray_core.workers.jobs import Job, JobResult
@@ -76,10 +76,14 @@ def visit_accounts(
 
 def contexts_a_visit(study: Study, plugin: Plugin) -> int:
     """How many of its inputs each account opens in a round."""
-    cells = study.cells("arrival", "pending", "done")
-    sizes = [len(cells.get(account.name, ())) for account in study.accounts()]
-    # Accounts that hold nothing cannot load as many pages. Where they are many, nobody opens inputs.
-    if sum(size > 0 for size in sizes) <= NEARLY_ALL * len(sizes):
+    accounts, cells = study.accounts(), study.cells("arrival", "pending", "done")
+    sizes = [len(cells.get(account.name, ())) for account in accounts]
+    # An account that holds nothing cannot load as many pages. Leaving out those that were drawn that way
+    # would make each input stand in for the lack of the others, so then nobody opens inputs.
+    drawn = study.cells("arrival", "pending", "done", "failed")
+    if any(account.name not in drawn for account in accounts) or sum(map(bool, sizes)) <= NEARLY_ALL * len(
+        sizes
+    ):
         return 0
     return min(plugin.service.contexts, math.ceil(median(sizes)))
 

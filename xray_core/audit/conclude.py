@@ -7,13 +7,16 @@ from xray_core.analysis.results import Results, of_study
 from xray_core.errors import XRayError
 from xray_core.progress import Progress
 from xray_core.report.html.page import REPORT, write_report
+from xray_core.study.seal import seal
 from xray_core.study.store import Study
 
 
 def conclude(study: Study, progress: Progress) -> Results:
     with progress.step("Analysing", 1) as advance:
         results = of_study(study)
-        study.keep_results(results.document)
+        with study.transaction():
+            study.keep_results(results.document)
+            seal(study)
         advance(1)
     try:
         write_report(Evidence(results, study), study.folder / REPORT)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from xray_core.analysis.dataset import observations
+from xray_core.analysis.study_tables import observations
 from xray_core.audit.collect import visit_accounts
 from xray_core.audit.fill import fill_accounts
 from xray_core.engine.planning.matching import LOADS, match_inputs
@@ -54,7 +54,7 @@ def matched_groups(study: Study) -> list[list[str]]:
     visits = whole_visits(study, "scout")
     if not visits:
         return [[key] for key in ids]
-    seen = observations(study, visits)
+    seen = observations(study, [visit for done in visits.values() for visit in done.values()])
     signatures = np.zeros((len(ids), len(seen["output"].cat.categories)), int)
     row = seen["context"].astype(str).map({key: number for number, key in enumerate(ids)})
     beside = row.notna().to_numpy()

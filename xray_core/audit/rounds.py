@@ -8,10 +8,9 @@ from xray_core.progress import Progress
 from xray_core.study import tracked
 from xray_core.study.records import Phase, Round
 from xray_core.study.store import Study
-from xray_core.study.visits import whole_visits
+from xray_core.study.visits import NEARLY_ALL, whole_visits
 
 STALE_AFTER = 6 * 3600  # seconds without a visit, after which a live round takes no more
-NEARLY_ALL = 0.8
 
 
 def rounds_wanted(study: Study) -> int:

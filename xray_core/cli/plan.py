@@ -24,21 +24,31 @@ def plan(
     pilot: Annotated[
         Path | None, Option(metavar="DIR", help="Plan for the coverage measured in this study.")
     ] = None,
+    outputs: Annotated[
+        int | None,
+        Option(
+            metavar="N",
+            min=1,
+            max=10**9,
+            help="How many different outputs you expect. By default, the pilot's, or a guess.",
+        ),
+    ] = None,
     json: shared.Json = False,
 ) -> None:
     """Say how many accounts an audit takes, and place the inputs."""
     from xray_core.audit.lists import fresh_seed, numbered, read_accounts, read_inputs
+    from xray_core.audit.outlook import fixed_outlook, lone_output
     from xray_core.engine.planning.placement import place
     from xray_core.engine.planning.sizes import accounts_needed
     from xray_core.model import Service
     from xray_core.plugins.plugin import Plugin
     from xray_core.report.terminal.console import print_json
-    from xray_core.report.text import counted
 
     plugin = Plugin(service, {}) if service else None
     items = read_inputs(inputs, plugin)
     if pilot:
-        coverage, basis = _measured_coverage(pilot), "as measured in the pilot"
+        (coverage, seen), basis = _measured(pilot), "as measured in the pilot"
+        outputs = outputs or seen
     elif plugin:
         coverage, basis = plugin.service.coverage, f"typical of {plugin.service.title}"
     else:
@@ -47,6 +57,7 @@ def plan(
     members = read_accounts(accounts) if accounts else numbered(needed.confirm)
     seed = fresh_seed() if seed is None else seed
     held = place(len(items), len(members), seed)
+    lone = lone_output(len(items), len(members), coverage, outputs)
     if out:
         rows = [
             (account.name, key)
@@ -61,26 +72,31 @@ def plan(
             "to_find": needed.find,
             "to_confirm": needed.confirm,
         }
-        print_json({**sizes, "coverage": coverage, "seed": seed})
+        print_json(
+            {
+                **sizes,
+                "coverage": coverage,
+                "seed": seed,
+                "outputs": lone.outputs,
+                "to_confirm_one": lone.accounts,
+                "chance_of_one": lone.chance,
+            }
+        )
         return
-    print(
-        f"With {counted(len(items), 'input')}, "
-        f"it takes about {needed.find} accounts to find the targeting, and "
-        f"{needed.confirm} to confirm it.\nThat is at a coverage of {coverage:.0%} ({basis})."
-    )
+    print(*fixed_outlook(len(items), len(members), coverage, basis, lone), sep="\n")
     if out:
         print(f"Wrote {out / 'placement.csv'}: {len(members)} accounts, seed {seed}.")
     if len(members) < needed.confirm:
         print(f"Warning: {len(members)} accounts may be too few to confirm anything.", file=sys.stderr)
 
 
-def _measured_coverage(pilot: Path) -> float:
+def _measured(pilot: Path) -> tuple[float, int]:
     from xray_core.analysis.results import of_folder
 
-    coverage = of_folder(pilot).document["coverage"]
-    if coverage is None:
+    document = of_folder(pilot).document
+    if document["coverage"] is None:
         raise XRayError(f"{pilot} shows too little targeting to measure a coverage. Plan without --pilot.")
-    return float(coverage)
+    return document["coverage"], len(document["findings"])
 
 
 def _write_placement(out: Path, rows: list[tuple[str, str]]) -> None:

@@ -7,7 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from xray_core.engine.arrays import Bools, Floats, Ints
+from xray_core.engine.arrays import Bools, Floats, Ints, rows_of
+
+_MOST_TRIES = 200
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,29 @@ class Design:
         """Accounts by blocks."""
         return np.asarray(self.blocks[:, None] == np.arange(self.blocks.max(initial=0) + 1), dtype=np.float32)
 
+    def same_holders(self, index: int) -> list[int]:
+        """The other inputs that are in exactly the same accounts."""
+        return [other for other in np.flatnonzero(self.twins == self.twins[index]).tolist() if other != index]
+
+    def other_levels(self, index: int) -> list[int]:
+        """Inputs that share out the accounts without this one, as a control does for a treatment."""
+        apart = (
+            self.varies & (self.twins == np.arange(self.inputs)) & ~self.held[self.held[:, index]].any(axis=0)
+        )
+        candidates = np.flatnonzero(apart)
+        tries = iter(range(_MOST_TRIES))
+
+        def cover(left: Bools) -> list[int] | None:
+            if not left.any():
+                return []
+            fitting = self.held[left.argmax(), candidates] & ~self.held[~left][:, candidates].any(axis=0)
+            for other, _ in zip(candidates[fitting].tolist(), tries, strict=False):
+                if (rest := cover(left & ~self.held[:, other])) is not None:
+                    return [other, *rest]
+            return None
+
+        return sorted(cover(~self.held[:, index]) or [])
+
     def centred(self, values: Floats) -> Floats:
         """Values by account (the last axis), less the mean of the account's block."""
         if not self.blocks.any():
@@ -75,10 +100,7 @@ class Beside:
 
     def of(self, outputs: Ints) -> Beside:
         """The rows of some outputs, which are renumbered by their position in `outputs`."""
-        starts = np.searchsorted(self.output, outputs)
-        lengths = np.searchsorted(self.output, outputs, side="right") - starts
-        position = np.repeat(np.arange(len(outputs)), lengths)
-        rows = np.arange(lengths.sum()) + (starts - lengths.cumsum() + lengths)[position]
+        rows, position = rows_of(self.output, outputs)
         return Beside(position, self.account[rows], self.context[rows], self.count[rows])
 
     def by_input(self, outputs: int, inputs: int) -> Floats:

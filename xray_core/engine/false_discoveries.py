@@ -29,3 +29,8 @@ def q_values(p: Floats) -> Floats:
     first = benjamini_hochberg(p) * (1 + FALSE_DISCOVERY_RATE)
     undiscovered = np.count_nonzero(first > FALSE_DISCOVERY_RATE) / max(1, len(p))
     return np.where(p < 1, np.clip(first * undiscovered, p, 1.0), 1.0)
+
+
+def within_share(p: Floats, share: float) -> Floats:
+    """P-values for a look at the data that may spend only `share` of the chance of a false finding."""
+    return np.minimum(p / share, 1.0) if share else np.ones_like(p)

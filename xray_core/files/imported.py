@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 TABLE_LIMIT = 2000 * MB
 _SUFFIXES = (".csv", ".tsv", ".xlsx")
+_OPTIONAL = ("context", "count", "value", "price", "time", "round", "currency", "title", "kind")
 _IDS = ("account", "input", "block", "output", "context")
 
 
@@ -25,23 +26,28 @@ def holds_tables(folder: Path) -> bool:
     return folder.is_dir() and bool(_files(folder, "placement") or _files(folder, "observations"))
 
 
-def read_folder(folder: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The placement and the observations. Optional columns that a file lacks stay absent.
+def read_folder(folder: Path) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
+    """The placement, the observations, and the names of the columns that were not read.
 
-    Ids, `value` and `currency` are categoricals of text, with "" for an empty cell. `count` and `round` are
-    integers. `time` is in UTC, without a zone, and NaT where empty.
+    Optional columns that a file lacks stay absent. Ids, `value` and `currency` are categoricals of text,
+    with "" for an empty cell. `count`, `round` and `from_round` are integers. `time` is in UTC, without a
+    zone, and NaT where empty. A column named `price` is read as `value`.
     """
     placement_path, observations_path = _only_file(folder, "placement"), _only_file(folder, "observations")
-    table, placement = _read(placement_path, ("account", "input"), ("block",))
+    table, placement = _read(placement_path, ("account", "input"), ("block", "from_round"))
+    unused = [name for name in table.header if name and name not in placement]
     _refuse_totals(table, placement)
     if "block" in placement:
         _settle_blocks(table, placement)
-    table, observations = _read(
-        observations_path, ("account", "output"), ("context", "count", "value", "time", "round", "currency")
-    )
+    _convert(table, placement)
+    table, observations = _read(observations_path, ("account", "output"), _OPTIONAL)
+    if "value" in observations:
+        observations = observations.drop(columns="price", errors="ignore")
+    unused += [name for name in table.header if name and name not in observations]
+    observations = observations.rename(columns={"price": "value"})
     _check_references(table, observations, placement, placement_path.name)
     _convert(table, observations)
-    return placement.reset_index(drop=True), observations.reset_index(drop=True)
+    return placement.reset_index(drop=True), observations.reset_index(drop=True), unused
 
 
 def _files(folder: Path, stem: str) -> list[Path]:
@@ -156,7 +162,7 @@ def _convert(table: Table, observations: pd.DataFrame) -> None:
     from xray_core.files.times import read_times
 
     point_is_usual = table.separator == ","
-    for name in ("count", "round", "value", "currency", "time"):
+    for name in ("count", "round", "from_round", "value", "currency", "time"):
         if name not in observations:
             continue
         column = observations[name]
@@ -169,7 +175,7 @@ def _convert(table: Table, observations: pd.DataFrame) -> None:
             elif name == "currency":
                 observations[name] = recode(codes, [cell.upper() for cell in cells])
             else:
-                numbers = whole_numbers(cells, name, 1 if name == "count" else None, point_is_usual)
+                numbers = whole_numbers(cells, name, None if name == "round" else 1, point_is_usual)
                 observations[name] = np.array(numbers, dtype=np.int64)[codes]
         except BadCell as bad:
             raise error_at(table, column == bad.cell, str(bad)) from None

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from html import escape
 from io import StringIO
 
-from xray_core.analysis.result_rows import Row
+from xray_core.analysis.result_rows import Row, standing
 from xray_core.report import sentences
 from xray_core.report.terminal.console import new_console
 from xray_core.report.terminal.results import (
@@ -30,14 +30,14 @@ def as_text(document: Row) -> str:
 
 def as_html(document: Row) -> str:
     parts = [f"<h3>{_safe(heading(document))}</h3>"]
-    for standing in ("confirmed", "likely"):
+    for name in ("confirmed", "likely"):
         rows = [
             (row["title"], sentences.claim(row), sentences.seen_in(row), chance(row["q_value"]))
             for row in document["findings"]
-            if sentences.standing(row) == standing
+            if standing(row) == name
         ]
-        parts.append(_table(sentences.STANDINGS[standing][0], ("Output", "Finding", "Seen", "q"), rows))
-    prices = [price_cells(row) for row in document["prices"] if row["confirmed"]]
+        parts.append(_table(sentences.STANDINGS[name][0], ("Output", "Finding", "Seen", "q"), rows))
+    prices = price_cells(document["prices"])
     parts.append(_table("Confirmed price differences", PRICE_HEADER, prices))
     parts += [f"<p>{_safe(sentence)}</p>" for sentence in closing_sentences(document)]
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'  # "$5 to $9" is no formula

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 
 from xray_core.analysis.evidence import Evidence
-from xray_core.analysis.result_rows import Row
+from xray_core.analysis.result_rows import Row, standing
 from xray_core.errors import XRayError
 from xray_core.report import sentences
 
@@ -28,8 +28,8 @@ class OutputResult:
         return self.finding or self.prices[0]
 
     @property
-    def standing(self) -> sentences.Standing:
-        return sentences.standing(self.finding) if self.finding else "priced"
+    def standing(self) -> str:
+        return standing(self.finding) if self.finding else "priced"
 
     @property
     def claim(self) -> str:
@@ -38,6 +38,10 @@ class OutputResult:
     @property
     def confirmed_prices(self) -> list[Row]:
         return [row for row in self.prices if row["confirmed"]]
+
+    def standing_of(self, unit: str) -> str:
+        """A confirmed output is only a lead for an input whose own part is not proven."""
+        return "confirmed" if unit in self.row["unit_proven"] else "likely"
 
     def facts(self, evidence: Evidence) -> list[str]:
         said = [

@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Literal
-
 from xray_core.analysis.evidence import Evidence
 from xray_core.analysis.result_rows import CLAIMS, Row
 from xray_core.report.text import chance, counted, percent
 
-Standing = Literal["confirmed", "likely", "unknown", "untargeted", "priced"]
-
-STANDINGS: dict[Standing, tuple[str, str]] = {
+STANDINGS: dict[str, tuple[str, str]] = {
     "confirmed": ("Confirmed", "Of all confirmed findings, up to about 1 in 20 may still be false."),
     "likely": (
         "Likely or possible, not confirmed",
@@ -33,14 +29,20 @@ _AGAINST_THE_COUNTS = (
 )
 
 
-def standing(row: Row) -> Standing:
-    if row["verdict"] in CLAIMS:
-        return "confirmed" if row["confirmed"] else "likely"
-    return "untargeted" if row["verdict"] == "untargeted" else "unknown"
-
-
 def kind_of(row: Row) -> str:
     return str(row["kind"] or "output").replace("_", " ")
+
+
+def is_proven(row: Row) -> bool:
+    """Whether every input that the rule names passed a test of its own."""
+    units = {unit for clause in row["unit_rule"] for unit in clause}
+    return bool(row["confirmed"] and units and units <= set(row["unit_proven"]))
+
+
+def audience(row: Row) -> str:
+    """The accounts that a rule picks out, and those that they are set against if that is another input."""
+    against = f" than to those with {row['against_text']}" if row["against_text"] else ""
+    return f"accounts with {row['rule_text']}{against}"
 
 
 def claim(row: Row) -> str:
@@ -48,10 +50,17 @@ def claim(row: Row) -> str:
         if row["confirmed"]:
             return "Depends on the inputs, but which of them is not known"
         return "No sign of targeting" if row["verdict"] == "untargeted" else "Not settled by these data"
-    direction = "less" if row["verdict"] == "suppressed" else "more"
-    return (
-        f"{'Shown' if row['confirmed'] else 'May be shown'} {direction} to accounts with {row['rule_text']}"
-    )
+    shown = f"shown {'less' if row['verdict'] == 'suppressed' else 'more'} to {audience(row)}"
+    if is_proven(row):
+        return shown[0].upper() + shown[1:]
+    return f"Depends on the inputs, and may be {shown}" if row["confirmed"] else f"May be {shown}"
+
+
+def cause(row: Row) -> str:
+    """A heading for the outputs that share a claim. Only an input that is proven is said to have acted."""
+    if is_proven(row) and not (row["against_text"] or row["same_accounts"]):
+        return f"{row['rule_text']} {'drove away' if row['verdict'] == 'suppressed' else 'attracted'}"
+    return f"{claim(row)}:"
 
 
 def displays(row: Row) -> str:
@@ -60,6 +69,8 @@ def displays(row: Row) -> str:
 
 def doubt(row: Row) -> str:
     """A warning that goes wherever the claim does, if its rule is in doubt."""
+    if row["held_back"]:
+        return "Held back"
     unsure = row["verdict"] in CLAIMS and (row["alternatives"] or row["probability"] < _SURE)
     return "The rule is uncertain" if unsure else ""
 
@@ -68,10 +79,15 @@ def facts(evidence: Evidence, row: Row) -> list[str]:
     """The numbers behind `claim`, and what qualifies them."""
     tests = f"p {_is(row['p_value'])}, q {_is(row['q_value'])}"
     if row["verdict"] in CLAIMS:
-        proven = "is confirmed" if row["confirmed"] else "is not confirmed, and chance may explain it"
+        proven = (
+            "is confirmed"
+            if row["confirmed"]
+            else "is not confirmed" + ", and chance may explain it" * (not row["held_back"])
+        )
         said = [
             f"Seen {seen_in(row)}; in all, {displays(row)}.{_AGAINST_THE_COUNTS * _counts_disagree(row)}",
             f"That it depends on the inputs {proven} ({tests}). "
+            f"{_own_effects(evidence, row)}"
             f"The model’s probability that this is the exact rule: {percent(row['probability'])}.",
         ]
     else:
@@ -103,19 +119,55 @@ def money(amount: float, currency: str | None) -> str:
     return f"{amount:,.2f} {currency or ''}".rstrip()
 
 
+def price_audience(cause: Row) -> str:
+    return f"for {audience(cause)}".replace(
+        " than to those with ", " than for those with ", bool(cause["against_text"])
+    )
+
+
+def who_paid(cause: Row) -> str:
+    """Such as "13 of 15 paid more"."""
+    return (
+        f"{cause['accounts_affected']:,} of {cause['accounts_with']:,} paid "
+        f"{'more' if cause['effect'] > 0 else 'less'}"
+    )
+
+
+def stated_causes(row: Row) -> list[Row]:
+    """The causes of a confirmed price that are worth stating: the first, and any other that is proven."""
+    return [cause for cause in row["causes"] if cause["confirmed"] or cause is row["causes"][0]]
+
+
 def price_facts(evidence: Evidence, row: Row) -> list[str]:
     inside, outside = (money(row[f"price_{arm}"], row["currency"]) for arm in ("with", "without"))
     if not row["rule"]:
         return [f"Price: the same for accounts that looked at the same time (typically {inside})."]
+    if row["held_back"]:
+        return [f"Price: {price_change(row)} {price_audience(row)}, but not confirmed. {row['note']}"]
     if not row["confirmed"]:
         return [f"Price: it varied, but no dependence on the inputs was confirmed (q {_is(row['q_value'])})."]
+    causes = [
+        f"It was {price_change(cause)} {price_audience(cause)} (95% interval {price_interval(cause)}): "
+        f"{who_paid(cause)} than the typical account without it."
+        + " That this input is the cause is not proven." * (not cause["confirmed"])
+        + f" {cause['note']}" * bool(cause["note"])
+        for cause in row["causes"]
+    ]
     return [
-        f"Price: confirmed to depend on the inputs (q {_is(row['q_value'])}). It was {price_change(row)} "
-        f"for accounts with {row['rule_text']} (95% interval {price_interval(row)}). "
+        f"Price: confirmed to depend on the inputs (q {_is(row['q_value'])}). {causes[0]} "
         f"The median was {inside} in {counted(row['accounts_with'], 'account')} with it, "
         f"and {outside} in {row['accounts_without']:,} without.",
+        *causes[1:],
         *_rounds_judged(evidence, row),
     ]
+
+
+def _own_effects(evidence: Evidence, row: Row) -> str:
+    if not row["confirmed"] or is_proven(row):
+        return ""
+    if proven := " and ".join(f"“{evidence.unit_title(unit)}”" for unit in row["unit_proven"]):
+        return f"Only the part played by {proven} is proven. "
+    return "Which input it depends on is not proven. "
 
 
 def deletion_fact(row: Row) -> str:
@@ -151,7 +203,7 @@ def _rounds_judged(evidence: Evidence, row: Row) -> list[str]:
         if len(rounds) == 1
         else f"{len(rounds)} rounds, from {rounds[0]} to {rounds[-1]}"
     )
-    return [f"Inputs were added while the study ran. This evidence is from {which}."]
+    return [f"The study grew while it ran. This evidence is from {which}."]
 
 
 def _is(value: float) -> str:

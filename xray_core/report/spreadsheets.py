@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from xray_core.analysis.result_rows import Row
 from xray_core.files.writing import write_csv
@@ -17,21 +18,32 @@ _COLUMNS = {
     "deletion": "output title verdict rule_text rule seen_kept accounts_kept seen_removed accounts_removed "
     "seen_never accounts_never p_persists q_persists p_dropped q_dropped",
 }
+_AFTER_SOURCE = {  # so that the columns of earlier releases keep their places
+    "findings": "proven against held_back",
+    "prices": "proven against held_back note accounts_affected causes",
+}
 
 
 def export_results(document: Row, out: Path) -> None:
     """Each row names its source, so that a sandbox's findings cannot pass for real ones once copied."""
     for table, names in _COLUMNS.items():
         if table in document:
-            columns = names.split()
-            rows = ([*_cells(row, columns), document["source"]] for row in document[table])
-            write_csv(out / f"{table}.csv", [*columns, "source"], rows)
+            columns, added = names.split(), _AFTER_SOURCE.get(table, "").split()
+            rows = (
+                [*_cells(row, columns), document["source"], *_cells(row, added)] for row in document[table]
+            )
+            write_csv(out / f"{table}.csv", [*columns, "source", *added], rows)
 
 
 def _cells(row: Row, columns: Sequence[str]) -> list[object]:
-    spelt = {
-        "rule": json.dumps(row["rule"], ensure_ascii=False),
-        "confirmed": "true" if row.get("confirmed") else "false",
-        "alternatives": "; ".join(other["rule_text"] for other in row.get("alternatives", ())),
-    }
-    return [spelt[name] if name in spelt else row[name] for name in columns]
+    return [_cell(name, row[name]) for name in columns]
+
+
+def _cell(name: str, value: Any) -> object:
+    if name == "alternatives":
+        return "; ".join(other["rule_text"] for other in value)
+    if name == "causes":
+        value = [
+            {key: cause[key] for key in ("rule", "effect", "low", "high", "confirmed")} for cause in value
+        ]
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, list | bool) else value

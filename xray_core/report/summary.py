@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from xray_core.analysis.evidence import Evidence
-from xray_core.analysis.result_rows import Row
+from xray_core.analysis.result_rows import Row, standing
 from xray_core.model import USABLE_STATES
-from xray_core.report.sentences import kind_of, standing
+from xray_core.report.sentences import is_proven, kind_of
 from xray_core.report.text import LIKELY, counted
 
 _DIRECTIONS = {"targeted": "more", "suppressed": "less"}
@@ -46,12 +46,16 @@ def headline(document: Row) -> str:
         "live": f"On {document['title']}",
         "imported": f"In the data set “{document['title']}”",
     }[document["source"]]
-    tied = [row for row in document["findings"] if row["confirmed"]]
-    shown = [row for row in tied if standing(row) == "confirmed"] or tied
+    shown = [row for row in document["findings"] if row["confirmed"]]
     prices = sum(row["confirmed"] for row in document["prices"])
     things = [outputs_in_words(shown)] * bool(shown) + [counted(prices, "price")] * bool(prices)
     if not document["findings"] and not document["prices"]:
         return f"{place}, no output was seen, so nothing could be tested"
+    if not things and (held := document["counts"]["held_back"] + document["counts"]["prices_held_back"]):
+        return (
+            f"{place}, {counted(held, 'difference')} could not be confirmed, "
+            f"as something else may explain {'it' if held == 1 else 'them'}"
+        )
     if not things:
         return f"{place}, no targeting{' or price difference' * bool(document['prices'])} was confirmed"
     # Only where XRay drew the placement itself is it known to be random, and the link known to be a cause.
@@ -63,7 +67,7 @@ def headline(document: Row) -> str:
 
 
 def dates(evidence: Evidence) -> str:
-    if not (span := evidence.periods[0].span()):
+    if not (span := evidence.span()):
         return ""
     days = [f"{day.day} {day:%B %Y}" for day in map(datetime.fromisoformat, span)]
     return " to ".join(dict.fromkeys(days))
@@ -90,9 +94,10 @@ def what_was_audited(document: Row) -> list[str]:
 
 def what_was_found(document: Row) -> list[str]:
     findings, prices = document["findings"], document["prices"]
-    confirmed = Counter(row["verdict"] for row in findings if row["confirmed"])
-    differing = sum(row["confirmed"] for row in prices)
-    said = [] if confirmed else [_nothing(document, differing)]
+    confirmed = Counter(
+        row["verdict"] if is_proven(row) else "unknown" for row in findings if row["confirmed"]
+    )
+    said = [] if confirmed else [public(document["advice"], document)]
     cause = _only_input(document) or f"certain {plural(document['input_kind'])}"
     if ways := [(confirmed[name], way) for name, way in _DIRECTIONS.items() if confirmed[name]]:
         (number, way), *other = ways
@@ -100,14 +105,17 @@ def what_was_found(document: Row) -> list[str]:
         first = f"{counted(number, 'output')} {_were(number)} shown {way}"
         said.append(f"Confirmed: {first} to accounts with {cause}{also}.")
     if unexplained := confirmed["unknown"]:
-        said.append(f"For {counted(unexplained, 'output')}, a link is confirmed but no rule explains it.")
+        said.append(
+            f"For {counted(unexplained, 'output')}, a link to the inputs is confirmed, "
+            "but not to which of them."
+        )
     if leads := [row for row in findings if standing(row) == "likely"]:
         words = {"likely" if row["probability"] >= LIKELY else "possible" for row in leads}
         many = counted(len(leads), "more finding" if confirmed else "finding")
         said.append(f"{many} {_are(len(leads))} {' or '.join(sorted(words))}, but not confirmed.")
     if prices:
-        compared = f"Of {counted(len(prices), 'price')} compared"
-        said.append(f"{compared}, {differing or 'none'} {_were(differing)} confirmed to differ by input.")
+        said.append(price_tally(document))
+    said += held_back(document)
     if rows := document.get("deletion"):
         tally = Counter(row["verdict"] for row in rows)
         parts = [fate.format(f"{tally[name]:,}") for name, fate in _FATES.items() if tally[name]]
@@ -115,9 +123,44 @@ def what_was_found(document: Row) -> list[str]:
     return said
 
 
-def notes(document: Row) -> list[str]:
-    # A warning about a changed site goes on to quote the parser and the study's path.
-    return [note.partition(". ")[0] + "." if "`xray " in note else note for note in document["notes"]]
+def price_tally(document: Row) -> str:
+    counts = document["counts"]
+    kinds = (
+        ("prices_confirmed", "{} confirmed to differ by input"),
+        ("prices_held_back", "{} held back"),
+        ("prices_varied", "{} seen to vary, with no link confirmed"),
+        ("prices_same", "{} the same for all"),
+    )
+    parts = [words.format(f"{counts[key]:,} {_were(counts[key])}") for key, words in kinds if counts[key]]
+    return f"Of {counted(len(document['prices']), 'price')} compared, {'; '.join(parts)}."
+
+
+def held_back(document: Row) -> list[str]:
+    """For each guard, what it held back and why."""
+    said = []
+    for table, noun in (("findings", "output"), ("prices", "price")):
+        by_guard: dict[str, list[Row]] = {}
+        for row in document[table]:
+            if row["held_back"]:
+                by_guard.setdefault(row["note"], []).append(row)
+        for note, rows in by_guard.items():
+            audiences = Counter(f"for accounts with {row['rule_text']}" for row in rows if row["rule"])
+            whom, most = max(audiences.items(), key=lambda pair: pair[1], default=("", 0))
+            part = f" {whom}" if most == len(rows) else f", {most:,} of them {whom}" if most else ""
+            said.append(f"{counted(len(rows), noun)} differed{part}. {note}")
+    return said
+
+
+def further_notes(document: Row) -> list[str]:
+    return [note for note in document["notes"] if note not in document["advice"]]
+
+
+def public(words: str, document: Row) -> str:
+    """A warning about a changed site goes on to quote the parser and the study's path. Cut that off."""
+    for note in document["notes"]:
+        if "`xray " in note:
+            words = words.replace(note, note.partition(". ")[0] + ".")
+    return words
 
 
 def failures(document: Row) -> list[tuple[str, str]]:
@@ -146,13 +189,6 @@ def _only_input(document: Row) -> str:
     return f"“{inputs[0]['title']}”" if len(inputs) == 1 else ""
 
 
-def _nothing(document: Row, prices_differ: int) -> str:
-    if not document["findings"]:
-        return "No ad or other output was seen. The service showed none, or collection does not work."
-    said = strength(document)
-    return f"Apart from the prices, {said[0].lower()}{said[1:]}" if prices_differ else said
-
-
 def _in_words(outcomes: dict[str, int]) -> Counter[str]:
     return Counter({_FAILURES.get(name, name.replace("_", " ")): n for name, n in outcomes.items()})
 
@@ -174,13 +210,3 @@ def _were(number: int) -> str:
 
 def _are(number: int) -> str:
     return "is" if number == 1 else "are"
-
-
-def strength(document: Row) -> str:
-    """What "nothing confirmed" rules out."""
-    if document["detectable_coverage"] is None:
-        return "Nothing was confirmed, but a study this small could hardly confirm anything."
-    return (
-        "Nothing was confirmed. This study would probably have confirmed an output shown to "
-        f"{document['detectable_coverage']:.0%} or more of the accounts with an input, and rarely to others."
-    )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from typing import Any
 
+from xray_core.report.sentences import is_proven
 from xray_core.report.text import LIKELY, chance, counted, percent, plain
 from xray_core.study.store import Study
 
@@ -77,8 +78,17 @@ class Associations:
         verb, preposition = _CLAIMS[finding["verdict"]]
         details[0] += f" This cause is {percent(finding['probability'])} probable."
         hedge = "Likely" if finding["probability"] >= LIKELY else "Possibly"
-        label = verb if finding["confirmed"] else f"{hedge} {verb.lower()}"
-        return label, f"{preposition} {finding['rule_text']}", [_evidence_sentence(finding), *details]
+        # Findings that an earlier release stored have no test of the named inputs.
+        proven = is_proven(finding) if "unit_proven" in finding else finding["confirmed"]
+        if finding["confirmed"] and not proven:
+            details[0] += " It is not proven."
+        against = f", rather than {finding['against_text']}" if finding.get("against_text") else ""
+        label = verb if proven else f"{hedge} {verb.lower()}"
+        return (
+            label,
+            f"{preposition} {finding['rule_text']}{against}",
+            [_evidence_sentence(finding), *details],
+        )
 
 
 def strength(association: Row) -> tuple[bool, bool, bool, bool]:
@@ -99,9 +109,14 @@ def _proof_sentence(finding: Row) -> str:
     q = f"q\xa0{chance(finding['q_value'])}"
     if finding["confirmed"]:
         return f"Confirmed: it depends on what the accounts hold ({q})."
-    return f"Not confirmed: it could be chance ({q})."
+    return (
+        f"Not confirmed ({q})." if finding.get("held_back") else f"Not confirmed: it could be chance ({q})."
+    )
 
 
 def _price_sentence(price: Row) -> str:
-    direction = "higher" if price["effect"] > 0 else "lower"
-    return f"Its price was {abs(price['effect']):.1%} {direction} with {price['rule_text']} (confirmed)."
+    return " ".join(
+        f"Its price was {abs(cause['effect']):.1%} {'higher' if cause['effect'] > 0 else 'lower'} with "
+        f"{cause['rule_text']} ({'confirmed' if cause['confirmed'] else 'not proven to be the cause'})."
+        for cause in price.get("causes", [price])
+    )

@@ -40,6 +40,7 @@ class Sheet:
         self.recipe = recipe
         self.dom = page.dom()
         self._notes: list[str] = []
+        self._selectors: dict[str, bool] = {}
         url = page.url or self._href("link[rel=canonical]")
         self.address = recipe.addresses.tidy(url, url)  # empty if nothing tells it
         try:
@@ -77,7 +78,13 @@ class Sheet:
             outputs = [output for output in self._outputs() if not subject or output.id != subject.id]
         except Unmatched as error:
             return Reading("unrecognised", subject=subject, note=str(error))
-        return Reading("ok" if outputs else "empty", outputs, subject=subject, note=" ".join(self._notes))
+        return Reading(
+            "ok" if outputs else "empty",
+            outputs,
+            subject=subject,
+            note=" ".join(self._notes),
+            selectors=self._selectors,
+        )
 
     def _outputs(self) -> list[Output]:
         shelves = [shelf for shelf in self.recipe.shelves if self._may_show(shelf)]
@@ -127,6 +134,7 @@ class Sheet:
 
     def _on_shelf(self, shelf: Shelf) -> list[Output]:
         cards = self.dom.css(shelf.item)
+        self._selectors[f"the recipe's {shelf.key}.item ({shelf.item})"] = bool(cards)
         if not cards:
             if shelf.optional or self.has(shelf.empty) or (shelf.on and not self.address):
                 return []

@@ -13,6 +13,7 @@ from xray_core.study.store import Study
 Sighting = tuple[int, str | None, str | None]  # shown, price, currency
 
 RESTING_ROUNDS = 10
+NEARLY_ALL = 0.8  # of the accounts: a round that so many completed is not made up for
 
 # Whichever account reports first, an output ends with the same title and kind.
 _KEEP_OUTPUT = """
@@ -96,6 +97,7 @@ def reread(study: Study, parse: Callable[[Page], Reading], advance: Callable[[],
     changed = 0
     with study.transaction():
         study.rows("UPDATE outputs SET title = '', kind = '~'")  # '~' sorts after every real kind
+        study.set("selectors", {})
         for number, state, load in stored_pages(study):
             page = load()
             reading = parse(page)
@@ -121,6 +123,14 @@ def _keep_readings(study: Study, readings: dict[int, tuple[str, Reading]]) -> No
             study.name_input(context, subject.title)
             described.add((context, subject.title, "recommendation"))
         observations += [(page, output, *seen) for output, seen in sightings(context, reading).items()]
+    _keep_selectors(study, [reading for _, reading in readings.values()])
     study.db.executemany(_KEEP_OUTPUT, sorted(described))
     sql = "INSERT INTO observations VALUES (?, (SELECT number FROM outputs WHERE id = ?), ?, ?, ?)"
     study.db.executemany(sql, observations)
+
+
+def _keep_selectors(study: Study, readings: Sequence[Reading]) -> None:
+    if tried := [pair for reading in readings for pair in reading.selectors.items()]:
+        known = study.setting("selectors", {})
+        if (ever := dict(sorted([*known.items(), *tried]))) != known:  # a match sorts last, and so stays
+            study.set("selectors", ever)

@@ -1,180 +1,164 @@
-"""Which input changes which product's price, and by how much. The account is the unit of evidence."""
+"""Which inputs change which product's price, and by how much. The account is the unit of evidence."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, field
 from math import lgamma, log
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from xray_core.engine.arrays import Bools, Floats, Ints
+from xray_core.engine.arrays import Bools, Floats, group_medians, row_quantiles
 from xray_core.engine.design import Design
-from xray_core.engine.false_discoveries import FALSE_DISCOVERY_RATE, benjamini_hochberg
-from xray_core.engine.proof.significance import graded_tail
-from xray_core.engine.rules.search import Width, shortlist, standardised
-from xray_core.engine.rules.shapes import (
-    AND,
-    NOT,
-    ONE,
-    OR,
-    Clauses,
-    clauses,
-    rules_per_shape,
-    scope_of,
-    scopes,
-)
+from xray_core.engine.effects.causes import all_causes, best_rules, proven_causes, without_extremes
+from xray_core.engine.effects.sightings import PriceSightings
+from xray_core.engine.effects.sizes import fit_sizes
+from xray_core.engine.false_discoveries import FALSE_DISCOVERY_RATE
+from xray_core.engine.proof.guards import Guard
+from xray_core.engine.proof.order import collected_apart
+from xray_core.engine.proof.significance import presence_tail
+from xray_core.engine.rules.shapes import Clauses, clauses, scope_of
 
-COLUMNS = {
-    "output": object, "rule": object, "currency": object, "effect": float, "low": float, "high": float,
-    "p_value": float, "q_value": float, "confirmed": bool, "accounts_with": int, "accounts_without": int,
-    "price_with": float, "price_without": float,
-}  # fmt: skip
-_WIDTH = Width(singles=3, negated=1, parents=3, pairs=1)
-_SHARES = {ONE: 0.8, AND: 0.1, OR: 0.1}  # of the significance level, half for dearer and half for cheaper
+SAME = 1e-6  # in the logarithm of a price
 
 
-@dataclass(frozen=True)
-class _Product:
-    """One product's prices, a row for each sighting."""
+@dataclass(slots=True)
+class Cause:
+    """Sizes are differences in the logarithm of the price."""
 
-    account: Ints
-    sitting: Ints  # numbered from 0
-    time: Floats
-    price: Floats
-
-    def relative(self, values: Floats) -> Floats:
-        """`values` less their mean in the sitting, which takes out whatever drifts with time."""
-        means: Floats = np.bincount(self.sitting, values) / np.bincount(self.sitting)
-        return values - means[self.sitting]
+    rule: Clauses
+    effect: float
+    margin: float
+    accounts_with: int
+    accounts_without: int
+    affected: int  # accounts with it that paid more (or less) than the typical account without
+    guard: Guard = Guard.NONE
 
 
-def compare_prices(
-    rows: pd.DataFrame, design: Design, inputs: list[str], outputs: list[str], currencies: list[str]
-) -> pd.DataFrame:
-    """A row for each product that accounts with different inputs saw in the same sitting."""
-    kinds = (
-        np.unique(design.held, axis=0, return_inverse=True)[1].ravel()
-        if design.held.size
-        else design.blocks * 0
+@dataclass(slots=True)
+class PriceResult:
+    product: int
+    accounts: int
+    price_with: float
+    price_without: float
+    p: float = 1.0
+    unguarded: float = 1.0
+    causes: list[Cause] = field(default_factory=list)  # none if the price was the same for all
+    proven: list[int] = field(default_factory=list)
+
+
+def compare_prices(seen: PriceSightings, design: Design) -> list[PriceResult]:
+    """A result for each product that accounts with different inputs saw in the same sitting."""
+    if not design.distinct:
+        return []
+    kind = np.unique(design.held, axis=0, return_inverse=True)[1].ravel()[seen.account]
+    mixed = np.bincount(seen.sitting, np.abs(seen.relative(kind))) > 0
+    results = []
+    for products, batch in seen.where(mixed[seen.sitting]).in_batches():
+        markups = batch.markups
+        typical = group_medians(batch.product, batch.price, batch.products).tolist()
+        accounts = np.count_nonzero(~np.isnan(markups), axis=1).tolist()
+        found = [
+            PriceResult(*each) for each in zip(products.tolist(), accounts, typical, typical, strict=True)
+        ]
+        varying = np.flatnonzero(np.nanmax(markups, axis=1) - np.nanmin(markups, axis=1) > SAME)
+        if len(varying):
+            _examine(
+                [found[at] for at in varying.tolist()],
+                batch if len(varying) == len(found) else batch.of(varying),
+                design,
+            )
+        results += found
+    return results
+
+
+def _examine(results: list[PriceResult], seen: PriceSightings, design: Design) -> None:
+    scores = without_extremes(seen.markups)
+    best = best_rules(scores, design)
+    p = np.minimum(best.tail / best.level, 1)
+    hopeful = np.flatnonzero(p <= FALSE_DISCOVERY_RATE)
+    rules = [[clauses(rule)] for rule in best.rules.tolist()]
+    for row, causes in zip(
+        hopeful.tolist(), all_causes(scores[hopeful], best.rules[hopeful], design), strict=True
+    ):
+        rules[row] = causes
+    number = np.array([len(each) for each in rules])
+    for size in np.unique(number).tolist():
+        rows = np.flatnonzero(number == size).tolist()
+        alike = seen if len(rows) == len(results) else seen.of(np.array(rows))
+        _measure([results[row] for row in rows], [rules[row] for row in rows], alike, design)
+    for result, value in zip(results, p.tolist(), strict=True):
+        result.p = result.unguarded = value
+    tested = np.flatnonzero(p < 1)
+    _apply_guards([results[row] for row in tested.tolist()], best.level[tested], seen.of(tested), design)
+    signs = [[1.0 if cause.effect > 0 else -1.0 for cause in results[row].causes] for row in hopeful.tolist()]
+    proven = proven_causes(scores[hopeful], [rules[row] for row in hopeful.tolist()], signs, design)
+    for row, inputs in zip(hopeful.tolist(), proven, strict=True):
+        results[row].proven = inputs
+
+
+def _scopes(rules: list[Clauses], design: Design) -> Bools:
+    known = {key: scope_of(rule, design) for key, rule in {str(rule): rule for rule in rules}.items()}
+    return np.array([known[str(rule)] for rule in rules], dtype=bool).reshape(-1, design.accounts)
+
+
+def _measure(
+    results: list[PriceResult], rules: list[list[Clauses]], seen: PriceSightings, design: Design
+) -> None:
+    """Fit each product's causes together. All have the same number of them."""
+    inside = np.stack([_scopes(list(nth), design) for nth in zip(*rules, strict=True)], axis=1)
+    rows_inside = inside[seen.product, :, seen.account].T
+    sizes = fit_sizes(
+        seen.markups, np.stack([seen.by_account(seen.relative(x)) for x in rows_inside], axis=1), strays=True
     )
-    kind = pd.Series(kinds[rows["account"].to_numpy()]).groupby(rows["sitting"])
-    rows = rows[kind.transform("min") < kind.transform("max")]
-    column = {name: rows[name].to_numpy() for name in rows.columns}
-    edges = np.flatnonzero(np.diff(column["product"], prepend=-1, append=-1)).tolist()
-    records = []
-    for start, stop in pairwise(edges):
-        account, sitting, time, price = (
-            column[n][start:stop] for n in ("account", "sitting", "time", "price")
+    listed = ~np.isnan(seen.markups)
+    for nth in range(inside.shape[1]):
+        effect, within, outside = sizes.effect[:, nth], inside[:, nth] & listed, ~inside[:, nth] & listed
+        paid = np.sign(effect)[:, None] * (sizes.errors + effect[:, None] * inside[:, nth])
+        usual = row_quantiles(np.where(outside, paid, np.nan), 0.5)
+        beyond = within & (paid > (usual + np.maximum(np.abs(effect) / 10, SAME))[:, None])
+        columns = (effect, sizes.margin[:, nth], within.sum(axis=1), outside.sum(axis=1), beyond.sum(axis=1))
+        for result, each, *figures in zip(
+            results, rules, *(column.tolist() for column in columns), strict=True
+        ):
+            result.causes.append(Cause(each[nth], *figures))
+    medians = group_medians(2 * seen.product + rows_inside[0], seen.price, 2 * seen.products).reshape(-1, 2)
+    for result, pair in zip(
+        results, np.where(np.isnan(medians), medians[:, ::-1], medians).tolist(), strict=True
+    ):
+        result.price_without, result.price_with = pair
+
+
+def _apply_guards(results: list[PriceResult], levels: Floats, seen: PriceSightings, design: Design) -> None:
+    causes = [(row, cause) for row, result in enumerate(results) for cause in result.causes]
+    rows = np.array([row for row, _ in causes], dtype=int)
+    inside, listed = _scopes([cause.rule for _, cause in causes], design), ~np.isnan(seen.markups[rows])
+    # Where an input decides who is shown the product, those compared differ in more than that input.
+    partly = np.flatnonzero(~listed.all(axis=1))
+    selected = np.zeros(len(rows), bool)
+    for side in (inside, ~inside):
+        selected[partly] |= (
+            presence_tail(listed[partly], side[partly], design.blocks) <= FALSE_DISCOVERY_RATE / 2
         )
-        record = _examine(_Product(account, np.unique(sitting, return_inverse=True)[1], time, price), design)
-        record["rule"] = [[inputs[index] for index in clause] for clause in record["rule"]]
-        names = {
-            "output": outputs[column["output"][start]],
-            "currency": currencies[column["currency"][start]],
-        }
-        records.append(record | names | {"q_value": 1.0, "confirmed": False})
-    found = pd.DataFrame(records, columns=list(COLUMNS)).astype(COLUMNS)
-    # A price that never differs cannot be a discovery, so it need not be paid for.
-    differs = np.array([bool(record["rule"]) for record in records], dtype=bool)
-    found.loc[differs, "q_value"] = benjamini_hochberg(found.loc[differs, "p_value"])
-    found["confirmed"] = found["q_value"] <= FALSE_DISCOVERY_RATE
-    return found
+    apart = np.zeros(len(rows), bool)
+    if (timed := ~np.isnan(seen.time)).any():
+        dated = seen.where(timed)
+        elapsed = dated.time - dated.time.min()
+        for clock in (elapsed, dated.relative(elapsed)):
+            apart |= collected_apart(dated.by_account(clock)[rows], inside, design.blocks)
+    for at in np.flatnonzero(selected | apart).tolist():
+        row, cause = causes[at]
+        tail = 1.0 if selected[at] else _switch_tail(seen.of(rows[at : at + 1]), inside[at], cause.effect)
+        p = min(1.0, tail / float(levels[row]))
+        if p > FALSE_DISCOVERY_RATE or (cause is results[row].causes[0] and p > results[row].p):
+            cause.guard = Guard.LISTING if selected[at] else Guard.ORDER
+        if cause is results[row].causes[0]:
+            results[row].p = max(results[row].p, p)
 
 
-def _examine(product: _Product, design: Design) -> dict[str, Any]:
-    accounts, position = np.unique(product.account, return_inverse=True)
-    markup = product.relative(np.log(product.price))
-    by_account = np.bincount(position, markup) / np.bincount(position)
-    if np.ptp(by_account) < 1e-9:
-        typical = float(np.median(product.price))
-        same = {"effect": 0.0, "low": 0.0, "high": 0.0, "price_with": typical, "price_without": typical}
-        return same | {"rule": [], "p_value": 1.0, "accounts_with": 0, "accounts_without": len(accounts)}
-    rule, tail, level = _best_rule(by_account, design.among(accounts))
-    in_scope = scope_of(rule, design)
-    inside = in_scope[product.account]
-    effect, margin = _effect(product, _without_strays(product, markup, inside), inside, position)
-    if _collected_apart(product, inside, position):
-        tail = max(tail, _switch_tail(product, inside, effect))
-    return {
-        "rule": rule,
-        "effect": float(np.expm1(effect)),
-        "low": float(np.expm1(effect - margin)),
-        "high": float(np.expm1(min(effect + margin, 20))),
-        "p_value": min(1.0, tail / level),
-        "accounts_with": int(in_scope[accounts].sum()),
-        "accounts_without": int((~in_scope[accounts]).sum()),
-        "price_with": float(np.median(product.price[inside])),
-        "price_without": float(np.median(product.price[~inside])),
-    }
-
-
-def _best_rule(markups: Floats, design: Design) -> tuple[Clauses, float, float]:
-    """The rule with the strongest exact test, that test's tail, and the rule's part of the level."""
-    if len(markups) >= 10:  # one stray price must not take a score to itself
-        ordered = np.sort(markups)
-        if ordered[len(markups) // 10] < ordered[-1 - len(markups) // 10]:
-            markups = np.clip(markups, ordered[len(markups) // 10], ordered[-1 - len(markups) // 10])
-    both_ways = (np.stack([markups, -markups]) / np.ptp(markups)).astype(np.float32)
-    listed = shortlist(standardised(both_ways, design), design, _WIDTH)
-    way, column = np.nonzero(listed.real & (listed.rules[..., 0] != NOT))
-    rules = listed.rules[way, column]
-    shares = np.array([_SHARES[shape] if design.distinct > 1 else 1.0 for shape in rules[:, 0].tolist()])
-    levels = shares / 2 / rules_per_shape(design.distinct)[rules[:, 0]]
-    promise = np.maximum(listed.fit[way, column], 0) ** 2 + np.log(levels)
-    tails = {
-        index: graded_tail(both_ways[way[index]], scopes(rules, design)[index], design.blocks)
-        for index in np.argsort(-promise, kind="stable")[:2].tolist()
-    }
-    best = min(tails, key=lambda index: tails[index] / levels[index])
-    return clauses(rules[best].tolist()), tails[best], float(levels[best])
-
-
-def _without_strays(product: _Product, markup: Floats, inside: Bools) -> Floats:
-    """Pull in the odd misread price, which would otherwise decide the size of the effect."""
-    level = markup - inside * (np.median(markup[inside]) - np.median(markup[~inside]))
-    errors = level - pd.Series(level).groupby(product.sitting).median().to_numpy()[product.sitting]
-    limit = 3 * np.quantile(np.abs(errors), 0.9)
-    return product.relative(markup - errors + np.clip(errors, -limit, limit))
-
-
-def _effect(product: _Product, markup: Floats, inside: Bools, account: Ints) -> tuple[float, float]:
-    """The difference in log price within sittings, and its 95% margin with errors clustered by account."""
-    contrast = product.relative(inside.astype(float))
-    spread = float(contrast @ contrast)
-    freedom = min(int(account.max()) - 1, len(markup) - int(product.sitting.max()) - 2)
-    if spread < 1e-9:
-        return 0.0, np.inf
-    effect = float(contrast @ markup) / spread
-    if freedom < 1:
-        return effect, np.inf
-    leverage = np.minimum(np.bincount(account, contrast**2) / spread, 0.9)
-    errors = np.bincount(account, contrast * (markup - effect * contrast)) / (1 - leverage)
-    lost = len(markup) / (len(markup) - int(product.sitting.max()) - 1)
-    student = 1.96 + 2.37 / freedom + 2.8 / freedom**2 + 5.6 / freedom**4  # the 97.5% point, within 1%
-    return effect, student * float(np.sqrt(lost * errors @ errors)) / spread
-
-
-def _collected_apart(product: _Product, inside: Bools, account: Ints) -> bool:
-    """Whether the accounts in scope were visited earlier or later than the rest, beyond luck."""
-    if np.isnan(product.time).any():
-        return False
-    visits = np.bincount(account)
-    scope = np.bincount(account, inside) / visits
-    elapsed = product.time - product.time.min()
-    for clock in (elapsed, product.relative(elapsed)):
-        when = np.bincount(account, clock) / visits
-        if np.ptp(when) > 1e-6 and np.corrcoef(when, scope)[0, 1] ** 2 * (len(visits) - 1) > 6:
-            return True
-    return False
-
-
-def _switch_tail(product: _Product, inside: Bools, effect: float) -> float:
+def _switch_tail(seen: PriceSightings, scope: Bools, effect: float) -> float:
     """A sign test on consecutive prices across the scope's edge: discrimination goes both ways, drift one."""
-    order = np.argsort(product.time, kind="stable")
-    steps = np.diff(inside[order].astype(int)) * np.diff(product.price[order]) * np.sign(effect)
+    order = np.lexsort((seen.account, seen.time))
+    steps = np.diff(scope[seen.account[order]].astype(int)) * np.diff(seen.price[order]) * np.sign(effect)
     agree, total = int((steps > 0).sum()), int((steps != 0).sum())
     ways = [lgamma(total + 1) - lgamma(k + 1) - lgamma(total - k + 1) for k in range(agree, total + 1)]
     return float(np.exp(np.array(ways) - total * log(2)).sum())

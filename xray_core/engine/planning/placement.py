@@ -6,7 +6,6 @@ Once no two accounts agree, it is an independent draw.
 """
 
 from __future__ import annotations
-from xray_core.engine.planning.separation import separate
 
 from itertools import count as count_from
 from math import comb
@@ -14,6 +13,7 @@ from math import comb
 import numpy as np
 
 from xray_core.engine.arrays import Bools, Ints
+from xray_core.engine.planning.separation import separate
 from xray_core.errors import XRayError
 
 MOST_CELLS = 20_000_000
@@ -30,10 +30,9 @@ def place(inputs: int, accounts: int, seed: int) -> Bools:
     rng = generator(seed, 0)
     while True:
         held = _widen(np.zeros((accounts, 0), bool), inputs, rng)
-        if inputs < 3 or accounts >= 2**inputs:
-            return held
-        separate(held, rng)
-        if held.any(axis=1).all():  # an empty account has no input to open, and only a factorial needs one
+        if accounts < 2**inputs:
+            separate(held, rng)
+        if _needs_no_redraw(held):
             return held
 
 
@@ -49,11 +48,13 @@ def add_accounts(held: Bools, count: int, seed: int) -> Bools:
     inputs = held.shape[1]
     _check_size(inputs, len(held) + count)
     rng = generator(seed, 2, len(held))
-    added, alike = np.zeros((count, inputs), bool), np.zeros(count, int)
-    for column in range(inputs):
-        added[:, column] = _deal(alike, (count + int(rng.integers(2))) // 2, rng)
-        alike = _split(alike, added[:, column])
-    return np.vstack([held, added])
+    while True:
+        added, alike = np.zeros((count, inputs), bool), np.zeros(count, int)
+        for column in added.T:
+            column[:] = _deal(alike, (count + int(rng.integers(2))) // 2, rng)
+            alike = _split(alike, column)
+        if _needs_no_redraw(added):
+            return np.vstack([held, added])
 
 
 def coin_flips(inputs: int, accounts: int, seed: int) -> Bools:
@@ -81,6 +82,12 @@ def _check_size(inputs: int, accounts: int) -> None:
             f"{inputs:,} inputs in {accounts:,} accounts is past the limit of {MOST_CELLS:,} pairs. "
             "Use fewer accounts or split the inputs into several studies."
         )
+
+
+def _needs_no_redraw(held: Bools) -> bool:
+    """An empty account has no input to open, so it is kept only where a full factorial needs it."""
+    accounts, inputs = held.shape
+    return bool(inputs < 3 or accounts >= 2**inputs or held.any(axis=1).all())
 
 
 def _widen(held: Bools, count: int, rng: np.random.Generator) -> Bools:

@@ -51,5 +51,3 @@ def _confusion_change(held: Bools, agreement: Floats, column: int, givers: Ints,
     gives, takes = held[givers].astype(float), held[takers].astype(float)
     change: Floats = (gives * (less - now)) @ (1 - takes).T + ((1 - gives) * (more - now)) @ takes.T
     return change
-
-

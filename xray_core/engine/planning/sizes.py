@@ -18,7 +18,10 @@ _LEAK = 0.03  # as a share of the coverage
 
 
 class Needed(NamedTuple):
-    """Accounts to name the right input for nine targeted outputs in ten, and to confirm as many."""
+    """Accounts to name the right input for nine targeted outputs in ten, and to confirm as many.
+
+    That holds where most outputs are targeted. `power` has the chances of an output that is alone in it.
+    """
 
     find: int
     confirm: int
@@ -35,14 +38,6 @@ def accounts_needed(inputs: int, coverage: float) -> Needed:
     find = max(fewest_accounts(inputs), ceil((1.85 * log(inputs) + 2.3) / information))
     confirm = max(find, ceil((1.85 * log(inputs) + 5.1) / information))
     return Needed(find, confirm + confirm % 2)
-
-
-def detectable_coverage(inputs: int, accounts: int) -> float | None:
-    """The weakest coverage that such a study would probably confirm; None if not even a full one."""
-    if inputs < 1:
-        return None
-    shares = (percent / 100 for percent in range(1, 101))
-    return next((share for share in shares if accounts_needed(inputs, share).confirm <= accounts), None)
 
 
 def _information(coverage: float) -> float:

@@ -10,10 +10,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from xray_core.engine.arrays import Bools, Floats, Ints
+from xray_core.engine.arrays import Bools, Floats, Ints, row_quantiles, row_sums
 
 _TOP = 4  # the high score; the low one is 0 and the middle one lies between
-_GRADES, _LARGEST_GRADED_BLOCK = 24, 100
+_GRADES, _LARGEST_GRADED_BLOCK = 24, 40
 _SMALLEST = 1e-300
 
 
@@ -44,18 +44,23 @@ def _mean(values: Floats, members: Bools, otherwise: Floats) -> Floats:
 
 
 def shuffle_tail(scores: Ints, scopes: Bools, blocks: Ints) -> Floats:
-    """For each row, the share of within-block shuffles whose scope holds at least the observed score."""
-    members = (blocks[:, None] == np.unique(blocks)).astype(np.float32)
+    """For each row, the share of within-block shuffles whose scope holds at least the observed score.
+
+    `blocks` is by account, or by row and account. Accounts of block -1 take no part.
+    """
+    blocks = np.broadcast_to(blocks, scores.shape)
+    scores = scores * (blocks >= 0)
     high = scores == _TOP
     middle = (scores > 0) & ~high
-    steps = np.maximum((scores * middle).max(axis=1), 1).tolist()
-    sizes = members.sum(axis=0).astype(int).tolist()
-    middles, highs, drawn = ((part @ members).astype(int).tolist() for part in (middle, high, scopes))
+    steps = np.maximum((scores * middle).max(axis=1, initial=0), 1).tolist()
+    sizes, middles, highs, drawn = (
+        row_sums(blocks, part).astype(int).tolist() for part in (None, middle, high, scopes)
+    )
     totals = (scores * scopes).sum(axis=1).tolist()
     tails = np.ones(len(scores))
     for row, total in enumerate(totals):
         chances = None
-        for block in zip(sizes, middles[row], highs[row], drawn[row], strict=True):
+        for block in zip(sizes[row], middles[row], highs[row], drawn[row], strict=True):
             if (block[1] or block[2]) and block[3]:
                 part = _total_chances(*block, steps[row])
                 chances = part if chances is None else np.convolve(chances, part)
@@ -64,20 +69,42 @@ def shuffle_tail(scores: Ints, scopes: Bools, blocks: Ints) -> Floats:
     return np.clip(tails, _SMALLEST, 1.0)
 
 
-def graded_tail(values: Floats, scope: Bools, blocks: Ints) -> float:
-    """`shuffle_tail` for one measurement on a finer scale, counted out account by account."""
-    if np.bincount(blocks).max() > _LARGEST_GRADED_BLOCK:  # so many accounts do not need the precision
-        return float(shuffle_tail(three_scores(values[None]), scope[None], blocks)[0])
-    scores = np.rint((values - values.min()) / np.ptp(values) * _GRADES).astype(int)
+def presence_tail(present: Bools, scopes: Bools, blocks: Ints) -> Floats:
+    """`shuffle_tail` for a yes or a no."""
+    return shuffle_tail(present * np.int8(_TOP), scopes, blocks)
+
+
+def measured_tail(values: Floats, scopes: Bools, blocks: Ints) -> Floats:
+    """`shuffle_tail` for measurements, by row and account. NaN is an account with no measurement."""
+    blocks = np.where(np.isnan(values), -1, blocks)
+    filled = np.where(blocks >= 0, values, np.nan_to_num(row_quantiles(values, 0.5))[:, None])
+    lifted = filled - filled.min(axis=1, keepdims=True)
+    grades = np.rint(lifted / np.maximum(lifted.max(axis=1, keepdims=True), 1e-12) * _GRADES).astype(int)
+    # Many accounts do not need the precision, and neither do two values.
+    fine = (row_sums(blocks).max(axis=1) <= _LARGEST_GRADED_BLOCK) & (grades % _GRADES).any(axis=1)
+    tails = np.ones(len(values))
+    tails[~fine] = shuffle_tail(three_scores(lifted[~fine]), scopes[~fine], blocks[~fine])
+    for row in np.flatnonzero(fine).tolist():
+        tails[row] = _graded_tail(grades[row], scopes[row], blocks[row])
+    return tails
+
+
+def _graded_tail(grades: Ints, scope: Bools, blocks: Ints) -> float:
+    """One row's tail on a finer scale, counted out account by account."""
     chances: Floats = np.ones(1)
-    for block in np.unique(blocks):
+    for block in set(blocks[scope].tolist()) - {-1}:
         drawn = int(scope[blocks == block].sum())
         ways = np.zeros((drawn + 1, (drawn + 1) * _GRADES + 1))  # by accounts drawn, and their total
         ways[0, 0] = 1
-        for score in scores[blocks == block].tolist():
-            ways[1:, score:] += ways[:-1, : ways.shape[1] - score]
-        chances = np.convolve(chances, np.trim_zeros(ways[-1], "b") / ways[-1].sum())
-    return float(np.clip(chances[scores[scope].sum() :].sum(), _SMALLEST, 1))
+        for grade in grades[blocks == block].tolist():
+            ways[1:, grade:] += ways[:-1, : ways.shape[1] - grade]
+        chances = np.convolve(chances, ways[-1] / ways[-1].sum())
+    return float(np.clip(chances[grades[scope & (blocks >= 0)].sum() :].sum(), _SMALLEST, 1))
+
+
+def rough_tail(z: Floats) -> Floats:
+    """About a normal tail. It only picks out the hopeless, whose p-value is left at 1."""
+    return np.where(z > 0, np.exp(-(z**2) / 2) / (2 + 2.5 * np.abs(z)), 1)
 
 
 @lru_cache(maxsize=4096)

@@ -28,7 +28,7 @@ def by_unit(evidence: Evidence, results: Sequence[OutputResult]) -> dict[str, li
             found[unit].append(result)
 
     def weight(unit: str) -> tuple[int, int]:
-        return sum(result.standing == "confirmed" for result in found[unit]), len(found[unit])
+        return sum(result.standing_of(unit) == "confirmed" for result in found[unit]), len(found[unit])
 
     return {unit: found[unit] for unit in sorted(found, key=weight, reverse=True)}
 
@@ -37,7 +37,8 @@ def entry(evidence: Evidence, result: OutputResult) -> Entry:
     """What a row of the list shows. The template and the script both fill the row from this."""
     row, arms = result.row, []
     aside = [sentences.kind_of(row).capitalize()] if row["kind"] else []
-    if result.standing in FOUND:
+    has_rule = result.standing in FOUND and bool(row["rule"])
+    if has_rule:
         arms = [[arm, row[f"seen_{arm}"], row[f"accounts_{arm}"]] for arm in ("with", "without")]
         aside.append(sentences.displays(row))
     elif result.finding:
@@ -49,7 +50,7 @@ def entry(evidence: Evidence, result: OutputResult) -> Entry:
         "title": shortened(result.title),
         "standing": result.standing,
         "badge": sentences.STANDINGS[result.standing][0].partition(",")[0],
-        "sure": f"rule {percent(row['probability'])}" if result.standing in FOUND else "",
+        "sure": f"rule {percent(row['probability'])}" if has_rule else "",
         "claim": plain(result.claim),
         "aside": " · ".join(filter(None, aside)),
         "arms": arms,

@@ -108,7 +108,8 @@ def _highlights(results: Sequence[OutputResult]) -> list[OutputResult]:
     turns: Counter[tuple[str, str]] = Counter()
     ranked = []
     for result in sorted(
-        (c for c in results if c.standing == "confirmed"), key=lambda c: -round(contrast(c), 2)
+        (c for c in results if c.finding and sentences.is_proven(c.finding)),
+        key=lambda c: -round(contrast(c), 2),
     ):
         key = result.row["rule_text"], result.row["verdict"]
         turns[key] += 1

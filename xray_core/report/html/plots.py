@@ -27,6 +27,7 @@ class Dot:
     x: float
     y: float  # in pixels from the middle line
     result: OutputResult
+    standing: str
 
 
 @dataclass(frozen=True)
@@ -68,12 +69,13 @@ def _strip(evidence: Evidence, unit: str, results: Sequence[OutputResult], talle
         spacing = min(_DOT, (height - _DOT - 2) / max(1, len(pile) - 1))
         offsets = sorted((np.arange(len(pile)) - (len(pile) - 1) / 2).tolist(), key=abs)
         dots += [
-            Dot(_across(step / _STEPS), round(y * spacing, 1), c) for y, c in zip(offsets, pile, strict=True)
+            Dot(_across(step / _STEPS), round(y * spacing, 1), c, c.standing_of(unit))
+            for y, c in zip(offsets, pile, strict=True)
         ]
     bars = np.maximum(2, (height - 6) * np.sqrt(sizes / sizes.max(initial=1))).round(1)
     rest = [(_across(step / _STEPS), bar) for step, bar in zip(steps.tolist(), bars.tolist(), strict=True)]
-    dots.sort(key=lambda dot: dot.result.standing == "confirmed")  # drawn last, so never hidden
-    return Strip(unit, height, dots, rest, Counter(result.standing for result in results))
+    dots.sort(key=lambda dot: dot.standing == "confirmed")  # drawn last, so never hidden
+    return Strip(unit, height, dots, rest, Counter(result.standing_of(unit) for result in results))
 
 
 def price_plot(evidence: Evidence) -> dict[str, Any]:
@@ -90,17 +92,19 @@ def price_plot(evidence: Evidence) -> dict[str, Any]:
 
     return {
         "end": end,
-        "confirmed": len(confirmed),
-        "misses": len(misses),
+        "drawn": len(drawn),
+        "varying": len(confirmed) + len(misses),
         "same": [row for row in rows if not row["rule"]],
         "marks": [
             {
                 "row": row,
-                "x": place(row["effect"]),
-                "low": place(row["low"], -2),
-                "high": place(row["high"], 2),
+                "cause": cause,
+                "x": place(cause["effect"]),
+                "low": place(cause["low"], -2),
+                "high": place(cause["high"], 2),
             }
             for row in drawn
+            for cause in sentences.stated_causes(row)
         ],
         "by_account": [_by_account(evidence, row) for row in confirmed[:_PRICES_BY_ACCOUNT]],
     }

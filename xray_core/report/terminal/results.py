@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from xray_core.report.sentences import seen_in, standing
-from xray_core.report.summary import strength
+from xray_core.analysis.result_rows import standing
+from xray_core.report import sentences, summary
+from xray_core.report.sentences import seen_in
 from xray_core.report.terminal.console import SOURCES, new_console, print_json, print_table
 from xray_core.report.terminal.deletion import deletion_tally
 from xray_core.report.text import chance, counted, percent, plain
@@ -18,7 +19,7 @@ from xray_core.analysis.result_rows import Row
 
 LISTED = 16
 CAUSES = 6
-PRICE_HEADER = ("Output", "Because of", "Price", "95% interval", "q")
+PRICE_HEADER = ("Output", "Price", "For whom", "Accounts", "95% interval", "q")
 
 
 def print_results(document: Row, *, as_json: bool, everything: bool = False) -> None:
@@ -30,9 +31,9 @@ def print_results(document: Row, *, as_json: bool, everything: bool = False) -> 
 
 def write_results(console: Console, document: Row, *, everything: bool) -> None:
     findings = document["findings"]
-    claims = [row for row in findings if row["verdict"] in ("targeted", "suppressed")]
-    confirmed = [row for row in claims if row["confirmed"]]
-    likely = [row for row in claims if not row["confirmed"]]
+    confirmed, likely = (
+        [row for row in findings if standing(row) == name] for name in ("confirmed", "likely")
+    )
     prices = [row for row in document["prices"] if row["confirmed"]]
     console.print(f"\n{plain(heading(document))}", style="bold")
     for title, rows, limit in (
@@ -44,9 +45,10 @@ def write_results(console: Console, document: Row, *, everything: bool) -> None:
     if prices:
         print_table(
             console,
-            f"Confirmed price differences ({len(prices):,})",
+            "Confirmed price differences "
+            f"({len(prices):,}{_part(len(prices), None if everything else LISTED)})",
             PRICE_HEADER,
-            list(map(price_cells, prices)),
+            price_cells(prices if everything else prices[:LISTED]),
         )
     console.print()
     for sentence in closing_sentences(document):
@@ -59,14 +61,12 @@ def _print_by_cause(console: Console, title: str, rows: Sequence[Row], limit: in
 
     causes: dict[str, list[Row]] = {}
     for row in rows:
-        verb = "drove away" if row["verdict"] == "suppressed" else "attracted"
-        causes.setdefault(f"{row['rule_text']} {verb}", []).append(row)
+        causes.setdefault(sentences.cause(row), []).append(row)
     if limit:
         each = max(2, LISTED // len(causes))
         causes = {cause: found[:each] for cause, found in list(causes.items())[:limit]}
     listed = sum(map(len, causes.values()))
-    part = f"; {listed} shown, and --all lists the rest" if listed < len(rows) else ""
-    console.print(f"\n{title} ({len(rows):,}{part})", style="bold")
+    console.print(f"\n{title} ({len(rows):,}{_part(len(rows), listed)})", style="bold")
     for cause, found in causes.items():
         console.print(plain(cause), style="cyan")
         table = Table.grid(padding=(0, 2), expand=True)
@@ -80,8 +80,19 @@ def _print_by_cause(console: Console, title: str, rows: Sequence[Row], limit: in
 
 
 def _finding(row: Row) -> tuple[str, ...]:
-    title, seen = row["title"], seen_in(row)
-    if others := [other["rule_text"] for other in row["alternatives"][:2]]:
+    if not row["rule"]:
+        return (
+            row["title"],
+            f"in {row['seen_without']} of {counted(row['accounts_without'], 'account')}",
+            "",
+            f"q {chance(row['q_value'])}",
+        )
+    title, seen = row["title"] + " (held back)" * row["held_back"], seen_in(row)
+    if others := [
+        other["rule_text"]
+        for other in row["alternatives"][:2]
+        if other["rule_text"] not in row["rule_text"] or not row["same_accounts"]
+    ]:
         title += f" (fits as well: {'; '.join(others)})"
     with_it, without = (row[f"seen_{side}"] / max(1, row[f"accounts_{side}"]) for side in ("with", "without"))
     if abs(with_it - without) < 0.3:  # then it is the counts that tell
@@ -89,52 +100,59 @@ def _finding(row: Row) -> tuple[str, ...]:
     return title, seen, f"rule {percent(row['probability'])}", f"q {chance(row['q_value'])}"
 
 
-def price_cells(row: Row) -> tuple[str, ...]:
-    change = f"{abs(row['effect']):.1%} {'dearer' if row['effect'] > 0 else 'cheaper'}"
-    interval = "" if None in (row["low"], row["high"]) else f"{row['low']:+.1%} to {row['high']:+.1%}"
-    return row["title"], row["rule_text"], change, interval, chance(row["q_value"])
+def price_cells(prices: Sequence[Row]) -> list[tuple[str, ...]]:
+    """A line for each cause of each confirmed price."""
+    return [
+        (
+            row["title"],
+            sentences.price_change(cause),
+            sentences.price_audience(cause) + " (the cause is not proven)" * (not cause["confirmed"]),
+            sentences.who_paid(cause),
+            sentences.price_interval(cause),
+            chance(row["q_value"]),
+        )
+        for row in prices
+        if row["confirmed"]
+        for cause in sentences.stated_causes(row)
+    ]
+
+
+def _part(total: int, listed: int | None) -> str:
+    return f"; {listed} shown, and --all lists the rest" if listed and listed < total else ""
 
 
 def closing_sentences(document: Row) -> list[str]:
-    standings = [standing(row) for row in document["findings"]]
-    confirmed, likely = standings.count("confirmed"), standings.count("likely")
-    verdicts = [row["verdict"] for row in document["findings"]]
-    sentences = [
-        f"{confirmed:,} confirmed, {likely:,} likely or possible, "
-        f"{verdicts.count('untargeted'):,} untargeted, "
-        f"{verdicts.count('unknown'):,} unknown."
+    counts = document["counts"]
+    said = [
+        f"Outputs: {counts['confirmed']:,} confirmed, {counts['likely']:,} likely or possible, "
+        f"{counts['untargeted']:,} untargeted, {counts['unknown']:,} unknown."
     ]
-    if confirmed or likely:
-        sentences.append(
-            "Confirmed (q at most 0.05): the output depends on the inputs. Rule: "
-            "how sure it is that these are the ones."
+    if counts["confirmed"] or counts["likely"]:
+        said.append(
+            "Confirmed (q at most 0.05) means that the output depends on the inputs. "
+            "The figure after “rule” says how likely it is that exactly those named are the ones."
         )
     if document["prices"]:
-        differing = sum(row["confirmed"] for row in document["prices"])
-        skipped = (
-            f"; {document['skipped_prices']:,} sightings with no price, or a range, were skipped"
-            if document["skipped_prices"]
-            else ""
+        skipped = document["skipped_prices"]
+        said.append(
+            summary.price_tally(document)
+            + f" Sightings with no price or only a range, which were skipped: {skipped:,}." * bool(skipped)
         )
-        sentences.append(f"Prices: {differing:,} of {len(document['prices']):,} differ{skipped}.")
+    said += summary.held_back(document)
     if document.get("deletion"):
-        sentences.append(deletion_tally(document["deletion"]))
-    if not verdicts:
-        sentences.append("No account was shown any output, so there was nothing to test.")
-    elif not any(row["confirmed"] for row in document["findings"] + document["prices"]):
-        sentences.append(strength(document))
+        said.append(deletion_tally(document["deletion"]))
     titles = {item["id"]: item["title"] for item in document["inputs"]}
-    sentences += [
+    said += [
         f"Placed and judged as a group: {'; '.join(titles[key] for key in g)}." for g in document["groups"]
     ]
     if left_out := document["accounts_left_out"]:
         names = ", ".join(left_out[:8]) + (", ..." if len(left_out) > 8 else "")
-        sentences.append(
+        said.append(
             f"Left out, as not collected like the others: {counted(len(left_out), 'account')} ({names})."
         )
-    sentences += [*document["notes"], document["advice"], *document["caveats"]]
+    said += [document["advice"], *summary.further_notes(document), *document["caveats"]]
     if accuracy := document.get("accuracy"):
-        sentences.append(
+        said.append(
             f"Against the sandbox's own rules: precision {accuracy['precision']:.2f}, "
             f"recall {accuracy['recall']:.2f}"
             + (
@@ -144,7 +162,7 @@ def closing_sentences(document: Row) -> list[str]:
                 else "."
             )
         )
-    return list(filter(None, sentences))
+    return list(filter(None, said))
 
 
 def heading(document: Row) -> str:

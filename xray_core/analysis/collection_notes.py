@@ -1,0 +1,98 @@
+"""What a reader must know about how a study was collected."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Any
+
+from xray_core.analysis import health
+from xray_core.analysis.looks import FIRST_SHARE, Look
+from xray_core.study.store import Study
+from xray_core.study.visits import gone_inputs
+
+_MOST_REMARKS = 3
+
+
+def notes(study: Study, looks: Sequence[Look]) -> list[str]:
+    used = {number for look in looks for number in look.rounds}
+    said = [*_changes(study), *_about_looks(looks, study.config.rounds)]
+    if late := study.rows(
+        "SELECT coalesce(nullif(title, ''), id) FROM inputs WHERE first_round > ?", max(used)
+    ):
+        said.append(
+            f"Not audited yet, as no round has followed their arrival: {'; '.join(row[0] for row in late)}."
+        )
+    if gone := gone_inputs(study, max(used)):
+        said.append(f"Inputs that were no longer opened, as their pages failed: {', '.join(sorted(gone))}.")
+    if absent := sum(map(len, study.cells("arrival", "failed").values())):
+        said.append(f"Inputs that failed to arrive in an account, and count as absent there: {absent}.")
+    if unused := [str(each.number) for each in study.rounds("audit") if each.number not in used]:
+        said.append(f"Rounds left out, as too few accounts completed them: {', '.join(unused)}.")
+    return said
+
+
+def obstacles(study: Study) -> list[str]:
+    """Signs that pages showed more than was read from them."""
+    said = health.warnings(study)
+    if never := sorted(name for name, matched in study.setting("selectors", {}).items() if not matched):
+        said.append(f"Never matched on any page, so it may be wrong: {'; '.join(never)}.")
+    pages: Counter[str] = Counter()
+    examples = {}
+    for note, number in study.rows(
+        "SELECT note, count(*) FROM pages WHERE state IN ('ok', 'empty') AND note != '' GROUP BY 1"
+    ):
+        kind = re.sub(r"\d+|'.*?'", "", note)
+        pages[kind] += number
+        examples[kind] = note
+    return said + [
+        f"The parser remarked on {number:,} of the pages, such as: {examples[kind]}"
+        for kind, number in pages.most_common(_MOST_REMARKS)
+    ]
+
+
+def _about_looks(looks: Sequence[Look], planned: int) -> Iterator[str]:
+    tested, last = [look for look in looks if look.share], looks[-1]
+    if len(tested) > 1:
+        yield (
+            f"The study was tested {len(tested)} times as it grew, and the p-values pay for every look. "
+            "Each finding rests on the rounds of one look."
+        )
+    if last.share and last.share < FIRST_SHARE and len(tested) == 1 and not last.period:
+        yield (
+            f"The study has not had its {planned} rounds yet. Until then, "
+            "confirming takes far stronger evidence."
+        )
+    if not last.share:
+        done = sum(look.period == last.period for look in tested)
+        since = " since it last grew" * bool(last.period)
+        yield (
+            "The latest rounds give only leads so far. To keep false findings rare, the study is next tested "
+            f"when it has {planned << done} rounds{since}."
+        )
+
+
+def _changes(study: Study) -> Iterator[str]:
+    """Options and parsers that changed once pages had been collected."""
+    worked = {run for (run,) in study.rows("SELECT DISTINCT run FROM actions WHERE kind = 'collect_outputs'")}
+    runs = [run for number, run in enumerate(study.runs(), 1) if number in worked or run.get("reparse")]
+    for before, after in pairwise(runs):
+        old, new = _settings(before), _settings(after)
+        if changed := ", ".join(name for name in new if name in old and old[name] != new[name]):
+            yield (
+                f"After pages had been collected, they were read again with a change to {changed}."
+                if after.get("reparse")
+                else f"While the study ran, there was a change to {changed}, which may have changed the pages."
+            )
+
+
+def _settings(run: dict[str, Any]) -> dict[str, object]:
+    options = {
+        f"the option {role}{'.' * bool(role)}{name}": value
+        for role, values in run.get("options", {}).items()
+        for name, value in values.items()
+    }
+    versions = run.get("versions", {})
+    return options | {f"the version of {name}": versions[name] for name in versions if name != "python"}

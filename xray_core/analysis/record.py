@@ -1,0 +1,98 @@
+"""What tables cannot say about how they came to be. It travels beside them, as design.json."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from xray_core.analysis.looks import Look
+from xray_core.analysis.tables import ids
+from xray_core.errors import XRayError
+from xray_core.files.tables import clean
+from xray_core.files.text import read_bytes
+from xray_core.files.writing import write_text
+
+FILE = "design.json"
+ATTRIBUTE = "xray"  # in a placement frame's `attrs`
+_LIMIT = 100_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class DesignRecord:
+    placement: str = ""  # the fingerprint of the placement that it is about
+    seed: int = 0
+    algorithm: str = "xray"
+    looks: Sequence[Look] = ()
+    units: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    titles: Mapping[str, str] = field(default_factory=dict)  # of the inputs
+    notes: Sequence[str] = ()
+    obstacles: Sequence[str] = ()  # why finding nothing may mean little
+    caveats: Sequence[str] = ()
+
+    def about(self, placement: pd.DataFrame) -> dict[str, Any]:
+        return asdict(self) | {"placement": fingerprint(placement)}
+
+
+def fingerprint(placement: pd.DataFrame) -> str:
+    """The same for the same placement, in any order of rows and after a spreadsheet has saved it."""
+    columns = [ids(placement, name) for name in ("account", "input", "block", "from_round")]
+    cells = [np.array([*map(clean, column.names), ""], dtype=object)[column.codes] for column in columns]
+    return sha256(json.dumps(sorted(set(zip(*cells, strict=True)))).encode()).hexdigest()
+
+
+def write_record(folder: Path, record: DesignRecord, placement: pd.DataFrame) -> None:
+    write_text(folder / FILE, json.dumps(record.about(placement), ensure_ascii=False) + "\n")
+
+
+def read_record(folder: Path) -> DesignRecord | None:
+    if not (path := folder / FILE).is_file():
+        return None
+    try:
+        stored = json.loads(read_bytes(path, _LIMIT))
+    except (ValueError, RecursionError):
+        stored = {"placement": None}
+    # Another program's file of that name is none of our business.
+    return record_from(stored, str(path)) if isinstance(stored, dict) and "placement" in stored else None
+
+
+def record_from(stored: Mapping[str, Any], place: str) -> DesignRecord:
+    try:
+        looks = [
+            Look(
+                [int(n) for n in each["rounds"]],
+                _texts(each["accounts"]),
+                float(each["share"]),
+                int(each["period"]),
+            )
+            for each in stored["looks"]
+        ]
+        if sum(abs(look.share) for look in looks) > 1 + 1e-9 or not all(
+            look.share >= 0 and look.rounds for look in looks
+        ):
+            raise ValueError
+        return DesignRecord(
+            placement=str(stored["placement"]),
+            seed=int(stored["seed"]),
+            algorithm=str(stored["algorithm"]),
+            looks=looks,
+            units={clean(unit): _texts(members) for unit, members in stored["units"].items()},
+            titles={clean(key): str(title) for key, title in stored["titles"].items()},
+            notes=_texts(stored["notes"]),
+            obstacles=_texts(stored["obstacles"]),
+            caveats=_texts(stored["caveats"]),
+        )
+    except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
+        raise XRayError(
+            f"{place} is not as XRay wrote it. Restore it, or remove it to analyse the tables without it."
+        ) from None
+
+
+def _texts(values: Sequence[object]) -> list[str]:
+    return [clean(str(value)) for value in values]

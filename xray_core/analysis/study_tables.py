@@ -1,0 +1,99 @@
+"""A study as a placement, observations and a record of its design."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+
+import numpy as np
+import pandas as pd
+
+from xray_core.analysis import collection_notes
+from xray_core.analysis.dataset import Dataset
+from xray_core.analysis.looks import equal_visits, scheduled_looks
+from xray_core.analysis.record import DesignRecord
+from xray_core.errors import XRayError
+from xray_core.study.records import Phase
+from xray_core.study.store import Study
+from xray_core.study.visits import whole_visits
+
+_SANDBOX = "This is an audit of a sandbox, a simulation of the site. It says nothing about the real service."
+
+
+def from_study(study: Study) -> Dataset:
+    config, visits = study.config, whole_visits(study, "audit")
+    looks = scheduled_looks(visits, _growth(study, visits), config.rounds)
+    if not looks:
+        raise XRayError(
+            f"{study.folder} has no round that two accounts completed, so there is nothing to analyse. "
+            f"`xray status {study.folder}` says why; repeat the `xray run` command to go on."
+        )
+    used = {visits[number][account] for look in looks for number in look.rounds for account in look.accounts}
+    record = DesignRecord(
+        seed=config.seed,
+        algorithm=config.algorithm,
+        looks=looks,
+        units=study.units(),
+        titles=dict(study.rows("SELECT id, title FROM inputs")),
+        notes=collection_notes.notes(study, looks),
+        obstacles=collection_notes.obstacles(study),
+        caveats=[*([] if config.live else [_SANDBOX]), *config.caveats],
+    )
+    outputs = {key: (title, kind) for key, title, kind in study.rows("SELECT id, title, kind FROM outputs")}
+    return Dataset(_placement(study), observations(study, used), record, outputs, timeless=not config.live)
+
+
+def phase_observations(study: Study, phase: Phase) -> pd.DataFrame:
+    visits = whole_visits(study, phase)
+    rounds, accounts = equal_visits(visits)
+    return observations(study, [visits[number][account] for number in rounds for account in accounts])
+
+
+def observations(study: Study, visits: Collection[int]) -> pd.DataFrame:
+    """A row for each output on each page, and one with no output for a page that showed none."""
+    pages = pd.read_sql(
+        """SELECT pages.id AS page, visit, account, round, coalesce(unit, context) AS context, pages.time
+        FROM pages JOIN visits ON visit = visits.id LEFT JOIN inputs ON context = inputs.id""",
+        study.db,
+    )
+    pages = pages[pages["visit"].isin(visits)].astype({"account": "category", "context": "category"})
+    pages["time"] = pd.to_datetime(pages["time"].astype(float).round(), unit="s")
+    rows = study.db.execute(
+        "SELECT page, output, shown, coalesce(price + 0.0, -1), coalesce(currency, '') FROM observations"
+    )
+    columns = [("page", "i8"), ("output", "i4"), ("count", "i4"), ("price", "f8"), ("currency", "S3")]
+    seen = np.fromiter(rows, dtype=columns)
+    currencies, codes = np.unique(seen["currency"], return_inverse=True)
+    sightings = pd.DataFrame({name: seen[name] for name, _ in columns[:4]})
+    sightings["currency"] = pd.Categorical.from_codes(codes, pd.Index(currencies.astype(str)))
+    table = pages.merge(sightings, on="page", how="left")
+    names = sorted(study.rows("SELECT id, number FROM outputs WHERE id != ''"))
+    code_of = pd.Series({number: code for code, (_, number) in enumerate(names, 1)}, dtype=float)
+    output_codes = table["output"].map(code_of).fillna(0).astype(int)
+    table["output"] = pd.Categorical.from_codes(output_codes, pd.Index(["", *(name for name, _ in names)]))
+    # An input echoed back is no finding, though its price may be one.
+    arrived = table["output"].map(dict(study.rows("SELECT id, first_round FROM inputs"))).astype(float)
+    echoed = table["round"].clip(lower=1) >= arrived
+    table["count"] = table["count"].fillna(0).where(~echoed, 0).astype(int)
+    table["price"] = table["price"].where(table["price"] >= 0)
+    # An order that does not depend on which account reported first keeps every sum the same to the last bit.
+    table = table.sort_values(["round", "account", "page", "output"], ignore_index=True)
+    return table[["account", "output", "context", "count", "price", "currency", "time", "round", "page"]]
+
+
+def _growth(study: Study, visits: Mapping[int, Collection[str]]) -> set[int]:
+    """The rounds in which new inputs, or a new block of accounts, first took part."""
+    block_of = {account.name: account.block for account in study.accounts()}
+    joined = {block_of[name]: number for number in sorted(visits, reverse=True) for name in visits[number]}
+    return {*joined.values(), *(start for (start,) in study.rows("SELECT DISTINCT first_round FROM inputs"))}
+
+
+def _placement(study: Study) -> pd.DataFrame:
+    placement = pd.read_sql(
+        """SELECT DISTINCT name AS account, coalesce(unit, '') AS input, block,
+            coalesce(first_round, 1) AS from_round
+        FROM accounts LEFT JOIN (
+            SELECT account, unit, first_round FROM placement JOIN inputs ON input = id WHERE arrival = 'done'
+        ) ON account = name WHERE NOT scout ORDER BY 1, 2""",
+        study.db,
+    )
+    return placement if (placement["from_round"] > 1).any() else placement.drop(columns="from_round")

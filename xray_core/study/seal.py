@@ -1,0 +1,38 @@
+"""A digest of all that the stored findings rest on. It tells damage from a newer parser or engine."""
+
+from __future__ import annotations
+
+import json
+from hashlib import sha256
+
+from xray_core.study.store import Study
+
+_SEALED = (
+    "SELECT account, input FROM placement WHERE arrival = 'done' ORDER BY 1, 2",
+    "SELECT id, round, account, finished FROM visits ORDER BY 1",
+    "SELECT id, visit, url, status, context, sha256, state FROM pages ORDER BY 1",
+    "SELECT number, id FROM outputs ORDER BY 1",
+    "SELECT page, output, shown, price, currency FROM observations ORDER BY 1, 2",
+    "SELECT document FROM results",
+)
+
+
+def seal(study: Study) -> None:
+    study.set("seal", {"results": study.results_number(), "sha256": _digest(study)})
+
+
+def seal_holds(study: Study) -> bool | None:
+    """None for findings that were stored without one."""
+    stored = study.setting("seal")
+    if not stored or stored["results"] != study.results_number():
+        return None
+    return bool(stored["sha256"] == _digest(study))
+
+
+def _digest(study: Study) -> str:
+    digest = sha256()
+    for sql in _SEALED:
+        cursor = study.db.execute(sql)
+        while rows := cursor.fetchmany(10_000):
+            digest.update(json.dumps(rows).encode())
+    return digest.hexdigest()
