@@ -5,11 +5,40 @@ import pytest
 
 from xray_core import XRayError
 from xray_core.accounts.browser import chrome
+from xray_core.testing.processes import forking
 
 # Tests run several at a time, and the arrays are small.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+SLOW = ("browser", "cluster", "fresh")
+
 skipped = []
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help=f"Leave out the tests marked {', '.join(SLOW)}.")
+
+
+def pytest_configure(config):
+    # Threads that hand Python's lock from core to core cost an audit a fifth more. The full run lets them.
+    worker = getattr(config, "workerinput", None)
+    if worker and config.getoption("--quick") and hasattr(os, "sched_setaffinity"):
+        cores = sorted(os.sched_getaffinity(0))
+        if worker["workercount"] == len(cores):
+            os.sched_setaffinity(0, {cores[int(worker["workerid"].removeprefix("gw")) % len(cores)]})
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--quick"):
+        slow = [item for item in items if any(map(item.get_closest_marker, SLOW))]
+        config.hook.pytest_deselected(items=slow)
+        items[:] = [item for item in items if item not in slow]
+
+
+@pytest.fixture(scope="session", autouse=True)
+def commands_start_with_their_imports_done():
+    with forking():
+        yield
 
 
 def missing(marker):

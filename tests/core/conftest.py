@@ -1,12 +1,14 @@
 import importlib
 import os
 import shutil
+import subprocess
 import sys
 import tomllib
 from pathlib import Path
 
 import pytest
-from run_support import KIOSK, declare_plugin, search_path, succeeds
+from filelock import FileLock
+from run_support import KIOSK, declare_plugin, search_path
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -22,9 +24,16 @@ def kiosk(tmp_path_factory):
 @pytest.fixture
 def undisturbed(tmp_path_factory):
     """A finished study, which tests only read."""
-    study = tmp_path_factory.getbasetemp() / "undisturbed"
-    if not (study / "report.html").exists():
-        succeeds("run", *KIOSK, "--study", study)
+    shared = tmp_path_factory.getbasetemp()
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        shared = shared.parent
+    study = shared / "undisturbed"
+    with FileLock(shared / "undisturbed.lock"):
+        if not (study / "report.html").exists():
+            # Not forked, so that the studies that are compared with it come from another hash seed.
+            command = [sys.executable, "-m", "xray_core", "run", *KIOSK, "--study", study]
+            done = subprocess.run(command, cwd=shared, capture_output=True, text=True)
+            assert done.returncode == 0, done.stderr
     return study
 
 

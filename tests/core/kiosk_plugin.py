@@ -1,5 +1,6 @@
 """A small service for the core's own tests. Live, its `address` option leads to a server of the test's."""
 
+import os
 import re
 from dataclasses import replace
 from html import escape
@@ -19,6 +20,11 @@ from xray_core import (
     hookimpl,
     parse_price,
 )
+from xray_core.accounts.resources import Resources
+
+# A live run waits 15 seconds before it gives up on a page. This lets a test's command wait less.
+if "KIOSK_BACK_OFF" in os.environ:
+    Resources.back_off = lambda self, attempt: float(os.environ["KIOSK_BACK_OFF"])
 
 TOPICS = ["tents", "loans", "cots", "yachts", "pianos", "kayaks"]
 SPARE = "violins"

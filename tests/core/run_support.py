@@ -6,7 +6,6 @@ import os
 import signal
 import sqlite3
 import subprocess
-import sys
 import threading
 import time
 from contextlib import closing, contextmanager
@@ -14,7 +13,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from random import Random
 from types import SimpleNamespace
 
-from xray_core.testing import xray
+from xray_core.testing import processes, xray
 
 KIOSK = ("--service", "kiosk", "--accounts", "20")
 
@@ -47,8 +46,7 @@ def refusal(*arguments):
 
 
 def start(*arguments, **settings):
-    command = [sys.executable, "-m", "xray_core", *map(str, arguments)]
-    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **settings)
+    return processes.start(arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **settings)
 
 
 def query(study, sql):

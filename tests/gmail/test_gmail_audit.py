@@ -3,7 +3,6 @@
 import json
 import sqlite3
 import subprocess
-import sys
 import time
 from collections import Counter
 from contextlib import closing, suppress
@@ -11,7 +10,7 @@ from contextlib import closing, suppress
 import pytest
 from selenium.common.exceptions import JavascriptException
 
-from xray_core.testing import audit, sandbox_account, xray
+from xray_core.testing import audit, processes, sandbox_account, xray
 from xray_gmail.sandbox.catalogue import EMAILS
 from xray_gmail.sandbox.site import GmailSite
 from xray_gmail.sandbox.store import SENDER_NAME
@@ -64,9 +63,9 @@ def test_a_wrong_password_and_an_exhausted_quota_lose_nothing(small, study):
 
 def test_a_killed_audit_resumes_without_sending_twice(small, study):
     arguments = (*small, "--accounts", 16, "--rounds", 1, "--option", "open_emails=0")
-    command = [sys.executable, "-m", "xray_core", "run", "--service", "gmail", *map(str, arguments)]
+    command = ("run", "--service", "gmail", *arguments)
     for moment in (4, 16):
-        with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        with processes.start(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
             while process.poll() is None:
                 with suppress(sqlite3.OperationalError):
                     if len(delivered(study)) >= moment:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
@@ -20,6 +19,7 @@ from xray_core.model import Page, Reading
 from xray_core.plugins.plugin import Plugin, call_hook, from_command_line, given_options, sides
 from xray_core.sandbox.starting import Sandbox
 from xray_core.sandbox.visitor import Visitor
+from xray_core.testing.processes import start
 
 Options = Mapping[str, object] | None
 
@@ -28,11 +28,17 @@ ACCOUNT = "a01"
 
 def xray(*arguments: object) -> subprocess.CompletedProcess[str]:
     """Run the `xray` command, in a temporary working folder."""
-    command = [sys.executable, "-m", "xray_core", *map(str, arguments)]
-    with tempfile.TemporaryDirectory() as folder:
-        return subprocess.run(
-            command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8", check=False
-        )
+    streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        start(arguments, cwd=folder, encoding="utf-8", **streams) as process,
+    ):
+        try:
+            output, errors = process.communicate()
+        except BaseException:
+            process.kill()
+            raise
+    return subprocess.CompletedProcess(process.args, process.returncode, output, errors)
 
 
 def audit(service: str, *arguments: object) -> dict[str, Any]:

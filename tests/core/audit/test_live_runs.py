@@ -74,7 +74,8 @@ def test_text_from_a_site_cannot_steer_the_terminal(tmp_path):
     assert "\x1b" not in shown and "\u202e" not in shown
 
 
-def test_no_network_is_one_message_and_loses_nothing(live, study):
+def test_no_network_is_one_message_and_loses_nothing(live, study, monkeypatch):
+    monkeypatch.setenv("KIOSK_BACK_OFF", "0.01")
     with socket.socket() as unheard:
         unheard.bind(("127.0.0.1", 0))
         message = refusal(*live(f"http://127.0.0.1:{unheard.getsockname()[1]}", "--no-browser", "--yes"))

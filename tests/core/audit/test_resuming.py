@@ -57,7 +57,7 @@ def test_a_full_disk(undisturbed, study, room):
 
 def test_busy_sites_dropped_connections_and_hangs(undisturbed, study):
     faults = [f"--sandbox={fault}" for fault in ("429=0.1", "503=0.1", "drop=0.1", "hang=0.02")]
-    results = printed("run", *KIOSK, "--study", study, "--timeout", "2", *faults)
+    results = printed("run", *KIOSK, "--study", study, "--timeout", "1", *faults)
     assert results["collection"]["failed_attempts"].keys() == {"rate_limited", "unavailable", "network"}
     assert query(study, "SELECT 1 FROM actions WHERE detail LIKE '%timed out%'")
     assert outcome(study) == outcome(undisturbed)

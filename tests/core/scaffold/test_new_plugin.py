@@ -8,6 +8,7 @@ from xray_core.scaffold import write_plugin, write_recipe
 from xray_core.testing import parse, xray
 
 
+@pytest.mark.fresh
 def test_the_generated_plugin_passes_its_own_tests(tmp_path, install_project):
     done = xray("new-plugin", "daily_bugle2", "--out", tmp_path / "new folder")
     assert "xray run --service daily_bugle2" in done.stdout

@@ -17,6 +17,7 @@ REFERENCE = (ROOT / "docs/hooks.md").read_text(encoding="utf-8")
 MODULES = {"xray": "xray_core", "pytest": "pytest"}
 
 
+@pytest.mark.fresh
 def test_the_tutorial_works_as_written(tmp_path, install_project):
     tutorial = (ROOT / "CONTRIBUTING.md").read_text(encoding="utf-8").partition("\n## Tutorial")[2]
     printed = {}

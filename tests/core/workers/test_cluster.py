@@ -22,6 +22,8 @@ from run_support import (
     wait_until,
 )
 
+pytestmark = pytest.mark.cluster
+
 LOOPBACK_ONLY = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
 

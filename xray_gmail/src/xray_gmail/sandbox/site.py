@@ -57,6 +57,7 @@ class GmailSite(SandboxSite):
     def companions(self, visitor: Callable[[str], Visitor]) -> Iterator[Mapping[str, str]]:
         authority, tls = trustme.CA(), ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
         authority.issue_cert("127.0.0.1").configure_cert(tls)
+        tls.num_tickets = 0  # no client resumes a session, and an audit connects twice for each email
         office = PostOffice(visitor, self.secret, self._faults)
         with serving_smtp(office, tls, starttls=self._starttls) as smtp, serving_imap(office, tls) as imap:
             yield {

@@ -7,6 +7,7 @@ import re
 import threading
 from dataclasses import asdict, dataclass, replace
 from enum import StrEnum
+from functools import lru_cache
 from hashlib import sha256
 from urllib.parse import unquote
 
@@ -59,7 +60,7 @@ def owner_of(address: str) -> str:
 
 def mail_in(visitor: Visitor, *folders: str) -> list[Mail]:
     """Oldest first."""
-    mail = (Mail(**json.loads(note)) for key, note in visitor.notes.items() if key.startswith(_KEY))
+    mail = (_decoded(note) for key, note in visitor.notes.items() if key.startswith(_KEY))
     return sorted((each for each in mail if each.folder in folders), key=lambda each: each.uid)
 
 
@@ -79,6 +80,12 @@ def move(visitor: Visitor, mail: Mail, folder: Folder) -> None:
     if folder is Folder.DELETED and copies == [mail]:
         visitor.remove(name)
     _save(visitor, replace(mail, folder=folder))
+
+
+@lru_cache(maxsize=4096)
+def _decoded(note: str) -> Mail:
+    """Nearly every request and command reads a whole mailbox, and the sender's holds all that was sent."""
+    return Mail(**json.loads(note))
 
 
 def _save(visitor: Visitor, mail: Mail) -> None:

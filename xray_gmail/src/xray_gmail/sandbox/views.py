@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 from html import escape
 from typing import Any
 
@@ -27,8 +28,13 @@ def html(tree: Tree | str) -> str:
     if isinstance(tree, str):
         return escape(tree)
     tag, attributes, *children = tree
-    spelt = "".join(f' {name}="{escape(value)}"' for name, value in attributes.items())
+    spelt = "".join(map(_attribute, attributes.items()))
     return f"<{tag}{spelt}>{''.join(map(html, children))}</{tag}>"
+
+
+@lru_cache(maxsize=1024)
+def _attribute(pair: tuple[str, str]) -> str:
+    return f' {pair[0]}="{escape(pair[1])}"'
 
 
 def frame(address: str, base: str, *view: Tree) -> Tree:
