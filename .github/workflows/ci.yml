@@ -21,6 +21,18 @@ jobs:
           python-version: "3.11"
       - run: scripts/lint
 
+  released-plugins:
+    runs-on: ubuntu-latest
+    timeout-minutes: 15
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0 # the plugins come from an earlier commit
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: scripts/released-plugins
+
   test:
     name: ${{ matrix.part }} on Python ${{ matrix.python }}
     runs-on: ubuntu-latest
