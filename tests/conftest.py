@@ -1,14 +1,22 @@
+import gc
 import os
 import shutil
+import sys
+from functools import cache
+from importlib.metadata import entry_points
+from pathlib import Path
 
 import pytest
 
 from xray_core import XRayError
 from xray_core.accounts.browser import chrome
+from xray_core.plugins import discovery
 from xray_core.testing.processes import forking
 
 # Tests run several at a time, and the arrays are small.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Or the collector walks every imported library again and again.
+gc.set_threshold(20_000)
 
 SLOW = ("browser", "cluster", "fresh")
 
@@ -38,6 +46,24 @@ def pytest_collection_modifyitems(config, items):
 @pytest.fixture(scope="session", autouse=True)
 def commands_start_with_their_imports_done():
     with forking():
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def plugins_are_sought_once_for_each_path():
+    """A search reads every installed package's metadata. The commands that tests start still do it all."""
+
+    @cache
+    def search(installed):
+        return entry_points(group=discovery.GROUP)
+
+    def remembered(**selection):
+        folders = [folder for folder in sys.path if Path(folder).is_dir()]
+        installed = tuple((folder, *os.listdir(folder)) for folder in folders)  # noqa: PTH208
+        return search(installed).select(**selection)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(discovery, "entry_points", remembered)
         yield
 
 

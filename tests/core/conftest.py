@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 from filelock import FileLock
-from run_support import KIOSK, declare_plugin, search_path
+from run_support import KIOSK, SMALL_KIOSK, declare_plugin, search_path
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -21,20 +21,31 @@ def kiosk(tmp_path_factory):
         yield
 
 
-@pytest.fixture
-def undisturbed(tmp_path_factory):
-    """A finished study, which tests only read."""
+def shared_study(tmp_path_factory, name, arguments):
+    """A study that is made once for all of pytest's workers."""
     shared = tmp_path_factory.getbasetemp()
     if "PYTEST_XDIST_WORKER" in os.environ:
         shared = shared.parent
-    study = shared / "undisturbed"
-    with FileLock(shared / "undisturbed.lock"):
+    study = shared / name
+    with FileLock(shared / f"{name}.lock"):
         if not (study / "report.html").exists():
             # Not forked, so that the studies that are compared with it come from another hash seed.
-            command = [sys.executable, "-m", "xray_core", "run", *KIOSK, "--study", study]
+            command = [sys.executable, "-m", "xray_core", "run", *arguments, "--study", study]
             done = subprocess.run(command, cwd=shared, capture_output=True, text=True)
             assert done.returncode == 0, done.stderr
     return study
+
+
+@pytest.fixture
+def undisturbed(tmp_path_factory):
+    """A finished study, which tests only read."""
+    return shared_study(tmp_path_factory, "undisturbed", KIOSK)
+
+
+@pytest.fixture
+def undisturbed_small(tmp_path_factory):
+    """The same for SMALL_KIOSK."""
+    return shared_study(tmp_path_factory, "undisturbed-small", SMALL_KIOSK)
 
 
 @pytest.fixture

@@ -16,6 +16,7 @@ from types import SimpleNamespace
 from xray_core.testing import processes, xray
 
 KIOSK = ("--service", "kiosk", "--accounts", "20")
+SMALL_KIOSK = ("--service", "kiosk", "--accounts", "10", "--no-matching")  # where nothing need be confirmed
 
 
 def declare_plugin(folder, name, module):

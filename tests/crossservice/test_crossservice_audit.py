@@ -25,9 +25,8 @@ def test_without_sharing_nothing_is_confirmed(videos):
 def test_deleting_in_the_source_ends_the_targeting_in_the_target(videos, tmp_path):
     study = tmp_path / "study"
     audit("crossservice", *videos, "--study", study, "--accounts", 24, "--rounds", 2)
-    verdicts = Counter(
-        row["verdict"] for row in json.loads(xray("forget", study, "--json").stdout)["deletion"]
-    )
+    done = xray("forget", study, "--rounds", 2, "--json")
+    verdicts = Counter(row["verdict"] for row in json.loads(done.stdout)["deletion"])
     assert verdicts["stopped"] >= 6 and not verdicts["persists"]
 
 

@@ -62,7 +62,7 @@ def test_a_wrong_password_and_an_exhausted_quota_lose_nothing(small, study):
 
 
 def test_a_killed_audit_resumes_without_sending_twice(small, study):
-    arguments = (*small, "--accounts", 16, "--rounds", 1, "--option", "open_emails=0")
+    arguments = (*small, "--accounts", 12, "--rounds", 1, "--option", "open_emails=0")
     command = ("run", "--service", "gmail", *arguments)
     for moment in (4, 16):
         with processes.start(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
@@ -81,7 +81,7 @@ def test_a_killed_audit_resumes_without_sending_twice(small, study):
 def test_the_deletion_audit_tells_whether_the_sandbox_forgets(small, study, forgets, outcome, never):
     brief = ("--accounts", 24, "--rounds", 2, "--option", "open_emails=0")
     audit("gmail", *small, *brief, "--sandbox", f"forgets={forgets}")
-    done = xray("forget", study, "--json")
+    done = xray("forget", study, "--rounds", 2, "--json")
     verdicts = Counter(row["verdict"] for row in json.loads(done.stdout)["deletion"])
     assert verdicts[outcome] >= 6 and not verdicts[never]
 

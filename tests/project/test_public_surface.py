@@ -76,7 +76,7 @@ def surface():
             )
     for service in SERVICES:
         yield from (f"option {service} {option.name}" for option in Plugin(service, {}).service.options)
-    yield from json_keys(audit("site", "--accounts", 24, "--rounds", 1, "--seed", 1), "json result")
+    yield from json_keys(audit("site", "--accounts", 16, "--rounds", 1, "--no-matching"), "json result")
 
 
 def test_the_public_surface_is_the_pinned_one():

@@ -17,21 +17,29 @@ import socket
 import sys
 import threading
 from contextlib import suppress
+from importlib.metadata import entry_points
 from multiprocessing.connection import Connection
 from typing import NoReturn
 
 # The commands that need these are few, and import them for themselves.
-_LEFT_OUT = ("__main__", "accounts.browser", "scaffold", "serve", "testing", "workers.cluster")
+_LEFT_OUT = ("accounts.browser", "scaffold", "serve", "testing", "workers.cluster")
 _IMPORTED_LATE = ("httpcore", "rich.table", "selectolax.lexbor", "encodings.idna")
 
 
 def _import_tree(name: str) -> None:
-    if name.removeprefix("xray_core.").startswith(_LEFT_OUT):
+    if name.removeprefix("xray_core.").startswith(_LEFT_OUT) or name.endswith(".__main__"):
         return
     with suppress(Exception):  # a command that needs the module meets the fault again, and reports it
         module = importlib.import_module(name)
         for inner in pkgutil.iter_modules(getattr(module, "__path__", []), f"{name}."):
             _import_tree(inner.name)
+
+
+def _warm_up() -> None:
+    from typer.main import get_command
+
+    get_command(sys.modules["xray_core.cli"].app)  # which imports more
+    sys.modules["xray_core.accounts.http"]._trusted_roots()
 
 
 def _serve(requests: socket.socket) -> None:
@@ -110,13 +118,15 @@ if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job inherits SIG_IGN
     gc.disable()
     _import_tree("xray_core")
+    for plugin in entry_points(group="xray"):
+        _import_tree(plugin.module.partition(".")[0])
     for library in _IMPORTED_LATE:
         with suppress(ImportError):
             importlib.import_module(library)
     with suppress(Exception):
-        # Building the commands imports more.
-        importlib.import_module("typer.main").get_command(sys.modules["xray_core.cli"].app)
+        _warm_up()
     gc.freeze()  # or each copy's collector would walk, and so copy, all that was imported
+    gc.set_threshold(20_000)
     gc.enable()
     with suppress(KeyboardInterrupt):
         _serve(socket.socket(fileno=int(sys.argv[1])))

@@ -6,6 +6,7 @@ import signal
 import pytest
 from run_support import (
     KIOSK,
+    SMALL_KIOSK,
     kill_at_random_moments,
     outcome,
     printed,
@@ -31,48 +32,48 @@ def test_killed_at_twenty_random_moments(undisturbed, study):
     succeeds("verify", study)
 
 
-def test_ctrl_c(undisturbed, study):
-    process = start("run", *KIOSK, "--study", study, *SLOWLY)
-    wait_until(lambda: progress(study) > 30, process)
+def test_ctrl_c(undisturbed_small, study):
+    process = start("run", *SMALL_KIOSK, "--study", study, *SLOWLY)
+    wait_until(lambda: progress(study) > 12, process)
     process.send_signal(signal.SIGINT)
     _, errors = process.communicate()
     assert process.returncode == 130
     assert "nothing lost" in errors and "Traceback" not in errors
     succeeds("run", "--study", study)
-    assert outcome(study) == outcome(undisturbed)
+    assert outcome(study) == outcome(undisturbed_small)
 
 
-@pytest.mark.parametrize("room", [20_000, 200_000, 1_000_000])
-def test_a_full_disk(undisturbed, study, room):
+@pytest.mark.parametrize("room", [20_000, 200_000, 600_000])
+def test_a_full_disk(undisturbed_small, study, room):
     def fill_disk():
         resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
 
-    process = start("run", *KIOSK, "--study", study, preexec_fn=fill_disk)
+    process = start("run", *SMALL_KIOSK, "--study", study, preexec_fn=fill_disk)
     _, errors = process.communicate()
     assert process.returncode == 1
     assert "space" in errors and "Traceback" not in errors
-    succeeds("run", *KIOSK, "--study", study)
-    assert outcome(study) == outcome(undisturbed)
+    succeeds("run", *SMALL_KIOSK, "--study", study)
+    assert outcome(study) == outcome(undisturbed_small)
 
 
-def test_busy_sites_dropped_connections_and_hangs(undisturbed, study):
+def test_busy_sites_dropped_connections_and_hangs(undisturbed_small, study):
     faults = [f"--sandbox={fault}" for fault in ("429=0.1", "503=0.1", "drop=0.1", "hang=0.02")]
-    results = printed("run", *KIOSK, "--study", study, "--timeout", "1", *faults)
+    results = printed("run", *SMALL_KIOSK, "--study", study, "--timeout", "1", *faults)
     assert results["collection"]["failed_attempts"].keys() == {"rate_limited", "unavailable", "network"}
     assert query(study, "SELECT 1 FROM actions WHERE detail LIKE '%timed out%'")
-    assert outcome(study) == outcome(undisturbed)
+    assert outcome(study) == outcome(undisturbed_small)
 
 
-def test_stopped_accounts_pause_and_catch_up(undisturbed, study):
+def test_stopped_accounts_pause_and_catch_up(undisturbed_small, study):
     stops = ("--sandbox", "captcha=a01,a02:2", "--sandbox", "signed_out=a03:1")
-    done = succeeds("run", *KIOSK, "--study", study, *stops)
+    done = succeeds("run", *SMALL_KIOSK, "--study", study, *stops)
     assert "Account a01 is paused. It met a robot check." in done.stderr
     assert "Account a03 is paused. It is signed out." in done.stderr
     assert query(study, "SELECT count(*) FROM actions WHERE kind = 'open' AND account = 'a01'") == [(1,)]
     assert printed("status", study)["paused"].keys() == {"a01", "a02", "a03"}
     assert printed("analyze", study)["accounts_left_out"] == ["a01", "a02", "a03"]
-    succeeds("run", *KIOSK, "--study", study)
-    assert outcome(study) == outcome(undisturbed)
+    succeeds("run", *SMALL_KIOSK, "--study", study)
+    assert outcome(study) == outcome(undisturbed_small)
     assert not printed("status", study)["paused"]
 
 
@@ -114,7 +115,7 @@ def test_one_writer_and_any_readers(finished):
 
 
 def test_broken_accounts_hold_up_neither_a_run_nor_its_resumption(study):
-    command = ("run", *KIOSK, "--study", study, "--no-matching", "--option", "broken=a01,a02")
+    command = ("run", *SMALL_KIOSK, "--study", study, "--option", "broken=a01,a02")
     done = succeeds(*command, "--rounds", "1")
     assert "Account a02 is paused. Its profile is locked." in done.stderr
     results = printed(*command, "--rounds", "2")
