@@ -64,8 +64,10 @@ def _serve(requests: socket.socket) -> None:
                 os.dup2(stream, number)
             for descriptor in (*streams, *running):
                 os.close(descriptor)
-            for channel in (requests, line, *(each for _, each in running.values())):
-                channel.close()
+            requests.close()
+            line.close()
+            for _, each in running.values():
+                each.close()
             _become(*command)
         for stream in streams:
             os.close(stream)

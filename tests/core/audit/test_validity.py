@@ -8,7 +8,7 @@ from contextlib import closing
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from kiosk_plugin import SPARE, TOPICS
-from run_support import KIOSK, printed, query, refusal, start, succeeds, wait_until
+from run_support import KIOSK, SMALL_KIOSK, printed, query, refusal, start, succeeds, wait_until
 
 from xray_core import Item
 from xray_core.analysis.dataset import equal_visits
@@ -72,9 +72,9 @@ def test_an_input_that_fails_to_arrive_is_absent_with_a_warning(study):
 
 
 def test_an_input_whose_page_is_withdrawn_costs_no_account(study):
-    results = printed("run", *KIOSK, "--study", study, "--sandbox", "withdrawn=loans", "--no-matching")
+    results = printed("run", *SMALL_KIOSK, "--study", study, "--sandbox", "withdrawn=loans")
     assert results["collection"]["pages"]["unavailable"] > 0
-    assert results["accounts_used"] == 20 and results["rounds_used"] == [1, 2]
+    assert results["accounts_used"] == 10 and results["rounds_used"] == [1, 2]
 
 
 def test_unequal_collection_produces_no_finding(undisturbed, study):
