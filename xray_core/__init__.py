@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from xray_core.accounts.account import Account
     from xray_core.api.analyses import Analysis, analyze, read_study
     from xray_core.api.audits import plan, run
-    from xray_core.errors import AccountPaused, InputFailed, TryAgain, XRayError
+    from xray_core.errors import AccountPaused, ArrivalUnknown, InputFailed, TryAgain, XRayError
     from xray_core.files.text import read_text
     from xray_core.model import Item, Option, Output, Page, Part, Reading, Service, Subject, anchor
     from xray_core.plugins.hookspecs import hookimpl
@@ -27,6 +27,7 @@ __all__ = [
     "Account",
     "AccountPaused",
     "Analysis",
+    "ArrivalUnknown",
     "InputFailed",
     "Item",
     "Link",
@@ -59,7 +60,7 @@ __all__ = [
 _HOMES = {
     "api.analyses": ("Analysis", "analyze", "read_study"),
     "api.audits": ("plan", "run"),
-    "errors": ("AccountPaused", "InputFailed", "TryAgain", "XRayError"),
+    "errors": ("AccountPaused", "ArrivalUnknown", "InputFailed", "TryAgain", "XRayError"),
     "files.text": ("read_text",),
     "plugins.hookspecs": ("hookimpl",),
     "model": ("Item", "Option", "Output", "Page", "Part", "Reading", "Service", "Subject", "anchor"),

@@ -14,6 +14,10 @@ class InputFailed(XRayError):
     """One input did not reach one account. It is recorded as absent, and the run goes on."""
 
 
+class ArrivalUnknown(InputFailed):
+    """The input may or may not have reached the account. It is never recorded as absent."""
+
+
 class AccountPaused(XRayError):
     """This account needs the person. It rests until the next run, or the next round of `--every`."""
 

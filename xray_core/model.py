@@ -56,9 +56,15 @@ class Output:
     _: KW_ONLY
     price: Price | None = None
     anchor: str = ""  # from `anchor(node)`: where the browser extension puts its badge
+    position: int = 0  # from 1; left at 0, it is the output's place among those of its page
+    attributes: Mapping[str, str] = field(default_factory=dict, hash=False)  # such as its shelf or channel
 
     def __post_init__(self) -> None:
         _mend_text(self)
+        said = {
+            name: text.encode(errors="replace").decode() for name, text in self.attributes.items() if text
+        }
+        object.__setattr__(self, "attributes", said)
 
 
 @dataclass(frozen=True)

@@ -35,6 +35,7 @@ class Session:
         self.resources, self.name, self.fields = resources, name, fields
         self.actions: list[Action] = []
         self.titles: dict[str, str] = {}  # of the subjects of the pages that were read
+        self.unsure: set[str] = set()  # inputs whose arrival could not be established
         self._round = round_number
         self._step = 0
         self._transports: dict[str, Transport] = {}

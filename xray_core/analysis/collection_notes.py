@@ -84,7 +84,7 @@ def _changes(study: Study) -> Iterator[str]:
             yield (
                 f"After pages had been collected, they were read again with a change to {changed}."
                 if after.get("reparse")
-                else f"While the study ran, there was a change to {changed}, which may have changed the pages."
+                else f"While the study ran, there was a change to {changed}. The pages may differ for it."
             )
 
 

@@ -41,6 +41,7 @@ class AccountRecord:
     block: int = 0
     worker: str = ""
     paused: str = ""
+    levels: Mapping[str, str] = field(default_factory=dict)  # of the factors that the study varies
 
 
 @dataclass(frozen=True)
@@ -69,3 +70,4 @@ class Collected:
     page: Page
     reading: Reading
     time: float
+    pictures: Mapping[str, bytes] = field(default_factory=dict)  # PNG or JPEG, by output

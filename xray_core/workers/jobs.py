@@ -13,7 +13,7 @@ from typing import Literal
 from xray_core.accounts.account import Account
 from xray_core.accounts.resources import Resources, Stopped
 from xray_core.accounts.session import ATTEMPTS, GaveUp, Session
-from xray_core.errors import AccountPaused, InputFailed, TryAgain, XRayError
+from xray_core.errors import AccountPaused, ArrivalUnknown, InputFailed, TryAgain, XRayError
 from xray_core.model import Item
 from xray_core.study.records import AccountRecord, Action, Collected
 
@@ -27,6 +27,7 @@ class Job:
     items: Sequence[Item] = ()
     round: int = 0
     recent: int = 0  # for input_allowance
+    pictured: frozenset[str] = frozenset()  # outputs that the study has a picture of already
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class JobResult:
     job: Job
     actions: list[Action] = field(default_factory=list)
     settled: dict[str, str] = field(default_factory=dict)  # input: why it failed, or nothing
+    unsure: set[str] = field(default_factory=set)  # those of `settled` that may have arrived all the same
     titles: dict[str, str] = field(default_factory=dict)
     pages: list[Collected] = field(default_factory=list)
     allowance: int | None = None
@@ -49,7 +51,7 @@ class JobResult:
 
 def run_job(resources: Resources, job: Job) -> JobResult:
     session = Session(resources, job.account.name, job.account.fields, abs(job.round))
-    result = JobResult(job, session.actions, titles=session.titles)
+    result = JobResult(job, session.actions, titles=session.titles, unsure=session.unsure)
     account = Account(session)
     try:
         with closing(session):
@@ -77,7 +79,9 @@ def _attempt(session: Session, hook: Hook, target: str, action: Callable[[], Non
             with session.watching_browser():
                 action()
         except InputFailed as failure:
-            session.log(hook, target, "input_failed", str(failure))
+            unsure = isinstance(failure, ArrivalUnknown)
+            session.unsure.update([target] * unsure)
+            session.log(hook, target, "arrival_unknown" if unsure else "input_failed", str(failure))
             if not target:
                 raise GaveUp(str(failure), reason="input_failed") from failure
             return session.resources.scrub(str(failure)) or "no reason was given"
