@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any
 
@@ -31,6 +31,9 @@ class Table:
 
     def __contains__(self, key: str) -> bool:
         return key in self._values
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
 
     def path(self, key: str) -> str:
         return f"{self.name}.{key}" if self.name else key
@@ -83,6 +86,15 @@ class Table:
         if not isinstance(value, dict):
             raise self.mistake(key, f"must be one table. Start it with the line [{self.path(key)}].")
         return Table(value, known, self.path(key))
+
+    def free_table(self, key: str) -> Table:
+        """A table whose keys the person chooses."""
+        value = self._values.get(key, {})
+        names = list(value) if isinstance(value, dict) else []
+        for name in names:
+            if not re.fullmatch(r"[a-z][a-z0-9_]{0,39}", name):
+                raise self.mistake(key, f"has the name {name[:50]!r}. Use one short word in lower case.")
+        return self.table(key, " ".join(names))
 
     def tables(self, key: str, known: str) -> list[Table]:
         """Tables in [[double brackets]], named from 1 up. A lone one may have single brackets."""

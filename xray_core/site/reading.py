@@ -11,6 +11,7 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from xray_core import Output, Page, Price, Reading, Subject, anchor, parse_price
 from xray_core.site.addresses import matches
+from xray_core.site.headings import headings
 from xray_core.site.recipe import History, Recipe, Shelf
 
 LONGEST_TITLE = 300
@@ -152,16 +153,28 @@ class Sheet:
             self._notes.append(f"Left out, for want of an id: {nameless} of {len(ids)} {inside}.")
         prices = self._prices(shelf.key, shelf.price, cards)
         return [
-            Output(key, title, shelf.kind, price=price, anchor=anchor(card))
-            for key, title, price, card in zip(ids, titles, prices, cards, strict=True)
+            Output(key, title, shelf.kind, price=price, anchor=anchor(card), attributes=said)
+            for key, title, price, card, said in zip(
+                ids, titles, prices, cards, self._attributes(shelf, cards), strict=True
+            )
             if key
         ]
+
+    def _attributes(self, shelf: Shelf, cards: Sequence[LexborNode]) -> list[dict[str, str]]:
+        """What the page says of each card. A missing attribute is no reason to lose the page."""
+        names = [shelf.name] * len(cards) if shelf.name else headings(self.dom, cards, shelf.heading)
+        columns = {"shelf": names}
+        if shelf.heading:
+            self._selectors[f"the recipe's {shelf.key}.heading ({shelf.heading})"] = any(names)
+        for name, source in shelf.attributes.items():
+            columns[name] = [_value(card, source)[:LONGEST_TITLE] for card in cards]
+            self._selectors[f"the recipe's {shelf.key}.attributes.{name} ({source})"] = any(columns[name])
+        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
     def _id(self, shelf: Shelf, card: LexborNode) -> str:
         if shelf.id == "link":
             return _first(map(self._leads_to, card.css(shelf.link)))
-        attribute = shelf.id.removeprefix("@")
-        return _first((node.attrs.get(attribute) or "").strip() for node in card.css(f"[{attribute}]"))
+        return _value(card, shelf.id)
 
     def _prices(
         self, table: str, selector: str, places: Sequence[LexborNode | LexborHTMLParser]
@@ -187,6 +200,13 @@ class Sheet:
 
 def _first(texts: Iterable[str]) -> str:
     return next(filter(None, texts), "")
+
+
+def _value(card: LexborNode, source: str) -> str:
+    """The text of a selector in the card, or the value of an `@attribute`."""
+    if not source.startswith("@"):
+        return _title(card.css(source))
+    return _first((node.attrs.get(source[1:]) or "").strip() for node in card.css(f"[{source[1:]}]"))
 
 
 def _title(nodes: Iterable[LexborNode]) -> str:

@@ -21,6 +21,8 @@ Stop = Literal["captcha", "signed_out", "consent", "unavailable"]
 _STOPS: tuple[Stop, ...] = ("captcha", "signed_out", "consent", "unavailable")
 _SETTINGS = "title site input_kind currency price_words sign_in pace rounds coverage needs_browser"
 _TABLES = "input history pages outputs stop urls"
+_ATTRIBUTE = r"@[A-Za-z_][\w-]*"
+_EXPORTED = "account context count currency id input kind output position price query rank round title value"
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,9 @@ class Shelf:
     on: tuple[str, ...]
     empty: str
     optional: bool
+    name: str
+    heading: str
+    attributes: dict[str, str]  # a selector, or an @attribute
 
 
 @dataclass(frozen=True)
@@ -99,7 +104,9 @@ def load(text: str) -> Recipe:
     history = top.table("history", "page entry name empty remove")
     pages = top.table("pages", "read inputs require scroll wait_for")
     stop = top.table("stop", " ".join(_STOPS))
-    shelves = top.tables("outputs", "item id link title price kind on empty optional")
+    shelves = top.tables(
+        "outputs", "item id link title price kind on empty optional shelf heading attributes"
+    )
     addresses = _addresses(top.table("urls", "noise keep trim redirects"), giving, site)
     if "submit" in giving and ("search" in giving or "history" not in top):
         raise giving.mistake("submit", "needs input.visit, and a [history] table to show that it worked.")
@@ -220,11 +227,13 @@ def _history(history: Table, site: str, *, searching: bool) -> History:
 
 def _shelf(table: Table) -> Shelf:
     source = table.text("id", "link")
-    if not re.fullmatch(r"link|title|@[A-Za-z_][\w-]*", source):
+    if not re.fullmatch(f"link|title|{_ATTRIBUTE}", source):
         raise table.mistake("id", f"is {source!r}. Use link, title, or an attribute such as @data-sku.")
     for pattern in table.texts("on"):
         if not pattern.startswith(("/", "*")):
             raise table.mistake("on", f"has {pattern!r}. Give a path, such as /product/*.")
+    if "shelf" in table and "heading" in table:
+        raise table.mistake("shelf", "and heading both name the shelf. Keep one of the two.")
     return Shelf(
         table.name,
         table.selector("item", None),
@@ -236,4 +245,17 @@ def _shelf(table: Table) -> Shelf:
         table.texts("on"),
         table.selector("empty"),
         table.flag("optional"),
+        table.text("shelf"),
+        table.selector("heading"),
+        _attributes(table.free_table("attributes")),
     )
+
+
+def _attributes(table: Table) -> dict[str, str]:
+    sources = {}
+    for name in table:
+        if name in (*_EXPORTED.split(), "shelf"):
+            raise table.mistake(name, "has a name that XRay uses for a column of its own. Choose another.")
+        source = table.text(name)
+        sources[name] = source.lower() if re.fullmatch(_ATTRIBUTE, source) else table.selector(name)
+    return sources

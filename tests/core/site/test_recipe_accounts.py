@@ -1,12 +1,14 @@
 import re
 import threading
+from dataclasses import replace
 from html import escape
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
 
-from xray_core import InputFailed, Item, XRayError
+from xray_core import InputFailed, Item, Visitor, XRayError
+from xray_core.site.sandbox.shop import Shop
 from xray_core.testing import PluginContract, live_account, sandbox_account, xray
 
 ODD = Item('salt & "pépper" <b>#1?/..')
@@ -23,6 +25,24 @@ REMOVERS = {
 
 class TestContract(PluginContract):
     service = "site"
+
+
+def test_the_shop_shows_any_output_with_its_shelf_and_brand(monkeypatch):
+    def copies(visitor, slots, *, context="", kind=""):
+        first = next(item for item in Shop.outputs if item.fields["kind"] == kind)
+        return [first, replace(first, id=first.id[:-4] + "0A7x")]
+
+    monkeypatch.setattr(Visitor, "shown", copies)
+    with sandbox_account("site") as (account, _):
+        outputs = account.read(account.open("/")).outputs
+    bag = {"shelf": "Picked for you", "brand": "Fellstone"}
+    ad = {"shelf": "Sponsored", "advertiser": "pinewick-campsites.example"}
+    assert {output.id: output.attributes for output in outputs} == {
+        "down-sleeping-bag": bag,
+        "down-sleeping0A7x": bag,
+        "pinewick-campsites.example/": ad,
+        "pinewick-campsites.exam0A7x": ad,
+    }
 
 
 class Diary(BaseHTTPRequestHandler):

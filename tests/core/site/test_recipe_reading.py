@@ -136,6 +136,31 @@ def test_other_sources_of_ids(read, source, expected):
     assert read(card, "/", 'title = "h3"', f'title = "h3"\nid = "{source}"').outputs[0].id == expected
 
 
+def test_a_card_has_the_attributes_that_the_recipe_names(read):
+    named = 'shelf = "Picks"\nattributes = { brand = "i", seller = "@data-Seller", colour = ".colour" }'
+    reading = read(CARD.replace("<b>", '<b data-seller="Ridge">'), "/", 'price = "b"', named)
+    assert reading.outputs[0].attributes == {"shelf": "Picks", "brand": "tent", "seller": "Ridge"}
+    unmatched = [name for name, matched in reading.selectors.items() if not matched]
+    assert "the recipe's outputs[1].attributes.colour (.colour)" in unmatched
+
+
+@pytest.mark.parametrize(
+    ("layout", "heading", "shelves"),
+    [
+        ("<h2>New</h2><div>{}{}</div>", "", ["New", "New"]),
+        ("<div><h2>New</h2></div>{}<header><h2>Old</h2> See all</header>{}", "", ["New", "Old"]),
+        ("<div><h2>New</h2>{}</div><div>{}</div>", "", ["New", None]),
+        ("<h2>New</h2>{}<aside>{}</aside>", "", ["New", None]),
+        ("<h1>Tent</h1>{}{}", "", [None, None]),
+        ("<p><u>New</u> See all</p><section>{}</section><u>Old</u>{}", "u", ["New", "Old"]),
+    ],
+)
+def test_a_shelf_is_named_by_its_own_heading(read, layout, heading, shelves):
+    change = ('price = "b"', f'heading = "{heading}"') if heading else ()
+    outputs = read(layout.format(CARD, CARD.replace("tent", "stove")), "/", *change).outputs
+    assert [output.attributes.get("shelf") for output in outputs] == shelves
+
+
 def test_a_shortened_title_is_taken_whole(read):
     ad = '<a class="ad" href="/a" title="Padded harness with straps">Padded harness …</a><p class="none">'
     assert read(ad).outputs[0].title == "Padded harness with straps"

@@ -12,6 +12,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from xray_core import Item, Request, Response, SandboxSite, Visitor
 
 SUGGESTIONS, ADS = 12, 4
+_FIELDS = ("topic", "price", "kind", "brand")
 
 _PAGE = Environment(
     loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined, trim_blocks=True
@@ -21,7 +22,7 @@ _PAGE = Environment(
 def _catalogue(role: str) -> list[Item]:
     rows = csv.DictReader(files(__package__).joinpath("catalogue.csv").read_text("utf-8").splitlines())
     return [
-        Item(row["id"], row["title"], {key: row[key] for key in ("topic", "price", "kind") if row[key]})
+        Item(row["id"], row["title"], {key: row[key] for key in _FIELDS if row[key]})
         for row in rows
         if row["role"] == role
     ]
@@ -77,5 +78,10 @@ def _address(item: Item) -> str:
     return "/product/" + quote(item.id, safe="")
 
 
+def _landing(ad: Item) -> str:
+    """An ad leads to its advertiser's home page or, if its id names none, to a product."""
+    return f"https://{ad.id}" if ad.id.endswith("/") else _address(ad)
+
+
 def _page(view: str, status: int = 200, **values: Any) -> Response:
-    return Response(_PAGE.render(view=view, address=_address, **values), status)
+    return Response(_PAGE.render(view=view, address=_address, landing=_landing, **values), status)
