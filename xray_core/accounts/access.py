@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from ipaddress import IPv4Address
 from pathlib import Path
 
 from xray_core.model import OptionValue
@@ -27,3 +28,11 @@ class Access:
     @property
     def live(self) -> bool:
         return not self.stand_ins
+
+
+def is_loopback(host: str | None) -> bool:
+    """Whether a sandbox audit may reach this host: 127.0.0.0/8, by number."""
+    try:
+        return IPv4Address(host).is_loopback
+    except ValueError:
+        return False

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 from urllib.parse import urljoin, urlsplit
 
+from xray_core.accounts.access import is_loopback
 from xray_core.accounts.profiles import fields_for, profile_folder
 from xray_core.accounts.session import Session
 from xray_core.errors import XRayError
@@ -50,11 +51,14 @@ class Account:
         }
         self.site = self._stand_in.site if self._stand_in else self._plugin.service.site
 
-    def open(self, url: str, *, context: str = "", scroll: bool = False, wait_for: str = "") -> Page:
+    def open(
+        self, url: str, *, context: str = "", scroll: bool = False, wait_for: str = "", deep: bool = False
+    ) -> Page:
         """Load a page. `context` is the id of the input that it shows.
 
         A browser can first `scroll` to the bottom, and wait some seconds for the selector `wait_for`
-        to match. A page that stays broken, such as a 404, is returned, and reads as `unavailable`.
+        to match. With `deep`, its page includes frames and open shadow roots, in place.
+        A page that stays broken, such as a 404, is returned, and reads as `unavailable`.
         """
         url = self._absolute(url)
         return self._session.exchange(
@@ -62,7 +66,7 @@ class Account:
             self._plugin,
             "open",
             url,
-            lambda transport: transport.load(url, scroll=scroll, wait_for=wait_for),
+            lambda transport: transport.load(url, scroll=scroll, wait_for=wait_for, deep=deep),
             context=context,
         )
 
@@ -79,6 +83,18 @@ class Account:
             "submit",
             page.url,
             lambda transport: transport.submit(page, selector, values or {}, wait_for),
+        )
+
+    def click(self, selector: str, *, wait_for: str = "", deep: bool = False) -> Page | None:
+        """Click the first visible match in the browser's page, its frames and its open shadow roots.
+
+        Gives the page afterwards, or None if nothing matches. After a fault the whole hook is repeated.
+        """
+        browser = self._browser()
+        if not (url := browser.page_showing(selector)):
+            return None
+        return self._session.exchange(
+            self._role, self._plugin, "click", url, lambda _: browser.click(selector, wait_for, deep)
         )
 
     def request(
@@ -103,9 +119,11 @@ class Account:
         """The Selenium driver, for what only a browser can do. None over plain HTTP."""
         return self._browser().driver if self._session.resources.access.browser else None
 
-    def snapshot(self, *, context: str = "", scroll: bool = False, wait_for: str = "") -> Page:
+    def snapshot(
+        self, *, context: str = "", scroll: bool = False, wait_for: str = "", deep: bool = False
+    ) -> Page:
         """The page that `browser` shows now."""
-        reply = self._browser().snapshot(scroll=scroll, wait_for=wait_for)
+        reply = self._browser().snapshot(scroll=scroll, wait_for=wait_for, deep=deep)
         page = Page(reply.url, reply.body, status=reply.status, context=context, part=self._role)
         self._session.heed_stop_signs(page)
         return page
@@ -168,6 +186,6 @@ class Account:
         parts = urlsplit(url)
         if parts.scheme not in ("http", "https"):
             raise XRayError(f"{url!r} is not a web address. Use one that starts with https://.")
-        if not self._session.resources.access.live and parts.hostname != "127.0.0.1":
+        if not self._session.resources.access.live and not is_loopback(parts.hostname):
             raise XRayError(f"{url} is a real site, and this is a sandbox audit. Only --live may contact it.")
         return url

@@ -13,6 +13,7 @@ from urllib.parse import urlencode, urljoin, urlsplit
 import httpx
 from selectolax.lexbor import LexborNode
 
+from xray_core.accounts.access import is_loopback
 from xray_core.accounts.transport import Reply, retry_after
 from xray_core.errors import TryAgain, XRayError
 from xray_core.files.pages import PAGE_LIMIT, decode_page
@@ -46,7 +47,7 @@ class HttpTransport:
     def start(self) -> None:
         pass
 
-    def load(self, url: str, *, scroll: bool, wait_for: str) -> Reply:
+    def load(self, url: str, *, scroll: bool, wait_for: str, deep: bool = False) -> Reply:
         return self.request("GET", url, None, {})
 
     def submit(self, page: Page, selector: str, values: Mapping[str, str], wait_for: str) -> Reply:
@@ -94,7 +95,7 @@ class HttpTransport:
 
 
 def _refuse_real_sites(request: httpx.Request) -> None:
-    if request.url.host != "127.0.0.1":
+    if not is_loopback(request.url.host):
         raise XRayError(
             f"The adapter tried to reach {request.url.host} during a sandbox audit. "
             "It must build its addresses on account.site."

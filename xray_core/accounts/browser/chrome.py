@@ -32,8 +32,15 @@ _UNUSED_FEATURES = (
     "WebUIReloadButton",
 )
 HEADLESS = ("--headless", "--disable-gpu", f"--disable-features={','.join(_UNUSED_FEATURES)}")
-# The usual first tab is a search engine's page: a visit that the study did not plan.
-PREFERENCES = {"newtab_page_location_override": "about:blank"}
+PREFERENCES = {
+    # The usual first tab is a search engine's page: a visit that the study did not plan.
+    "newtab_page_location_override": "about:blank",
+    # Some builds block third-party cookies, and then no ad can follow an account.
+    "profile.cookie_controls_mode": 0,
+    "profile.block_third_party_cookies": False,
+}
+# The rules know only wildcards. The last digit keeps out names, such as 127.0.0.1.example.com.
+_ONLY_LOOPBACK = ", ".join(["MAP * ~NOTFOUND", *(f"EXCLUDE 127.*.*.*{digit}" for digit in range(10))])
 _HOW_TO_INSTALL = "on Debian: apt-get install chromium chromium-driver"
 
 
@@ -74,7 +81,7 @@ def flags(profile: Path, *, live: bool) -> list[str]:
         "--disable-quic",
     ]
     if not live:
-        shared += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"]
+        shared += [f"--host-resolver-rules={_ONLY_LOOPBACK}", "--no-proxy-server"]
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         shared.append("--no-sandbox")  # Chrome refuses to run as root with it
     return shared

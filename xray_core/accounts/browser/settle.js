@@ -3,8 +3,7 @@ const [scroll, waitFor, quietMs, patienceMs, done] = arguments;
 const MAX_SCREENS = 40; // feeds that never end
 const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
-async function until(condition) {
-  const deadline = performance.now() + patienceMs;
+async function until(condition, deadline = performance.now() + patienceMs) {
   while (!condition() && performance.now() < deadline) await pause(3);
 }
 
@@ -17,42 +16,31 @@ function laidOut() {
 }
 
 async function scrollThrough() {
-  let active = performance.now();
-  let pending = 0;
-  const watched = [
-    [window, "fetch"],
-    [Response.prototype, "text"],
-    [Response.prototype, "json"],
-  ].map(([owner, name]) => {
-    const plain = owner[name];
-    owner[name] = function (...given) {
-      pending++;
-      return plain.apply(this, given).finally(() => {
-        pending--;
-        active = performance.now();
-      });
-    };
-    return [owner, name, plain];
-  });
-  const observer = new MutationObserver(() => (active = performance.now()));
-  observer.observe(document, { childList: true, subtree: true });
+  const watch = watchPage();
+  const deadline = performance.now() + 3 * patienceMs; // for the whole scroll, as a feed may never be quiet
   const atBottom = () => scrollY + innerHeight >= document.documentElement.scrollHeight - 2;
-  for (let screen = 0; screen < MAX_SCREENS; screen++) {
+  for (let screen = 0; screen < MAX_SCREENS && performance.now() < deadline; screen++) {
     const before = scrollY;
     scrollBy({ top: innerHeight, behavior: "instant" });
     await laidOut();
     if (scrollY > before && !atBottom()) continue;
-    active = performance.now();
-    await until(() => !pending && performance.now() - active >= quietMs);
+    watch.stir();
+    await until(() => watch.quietFor(quietMs), Math.min(deadline, performance.now() + patienceMs));
     if (atBottom() || scrollY === before) break;
   }
-  observer.disconnect();
-  for (const [owner, name, plain] of watched) owner[name] = plain;
+  watch.stop();
+}
+
+async function afterClick(watch) {
+  delete window.xrayWatch;
+  await until(() => watch.quietFor(quietMs));
+  watch.stop();
 }
 
 (async () => {
   const status = performance.getEntriesByType("navigation")[0]?.responseStatus || 200;
   if (status < 400 && location.protocol !== "chrome-error:") {
+    if (window.xrayWatch) await afterClick(window.xrayWatch);
     if (scroll) await scrollThrough();
     if (waitFor) await until(() => document.querySelector(waitFor));
   }

@@ -22,13 +22,21 @@ from selenium.webdriver.remote.command import Command
 from urllib3.exceptions import HTTPError
 
 from xray_core.accounts.browser import chrome, reaper
+from xray_core.accounts.browser.devtools import DevTools, Refused
+from xray_core.accounts.browser.frames import Copy, Tab
 from xray_core.accounts.transport import Reply, retry_after
 from xray_core.errors import TryAgain, XRayError
 from xray_core.model import Page
 
-BROWSER_FAULTS = (WebDriverException, HTTPError, ConnectionError)
+BROWSER_FAULTS = (WebDriverException, HTTPError, ConnectionError, TimeoutError, Refused)
+FRAME_WAIT = 3  # seconds that a deep page waits for frames that are on their way
 
-_SETTLE = Path(__file__).with_name("settle.js").read_text(encoding="utf-8")
+_WATCH = Path(__file__).with_name("watch.js").read_text(encoding="utf-8")
+_SETTLE = _WATCH + Path(__file__).with_name("settle.js").read_text(encoding="utf-8")
+_BEFORE_CLICK = f"""{_WATCH}
+window.xrayWatch = watchPage();
+addEventListener("beforeunload", () => {{ window.xrayLeaving = true; }});
+"""
 _FILL = """
 const [chosen, values] = arguments;
 const form = chosen.closest("form");
@@ -112,7 +120,9 @@ class BrowserTransport:
         self._profile, self._live, self._timeout, self._visible = profile, live, timeout, visible
         self._quiet_ms = 1500 if live else 0
         self._driver: WebDriver | None = None
+        self._tab: Tab | None = None
         self._mark = ""
+        self._patience = min(10, timeout / 2)
 
     @property
     def driver(self) -> WebDriver:
@@ -131,20 +141,50 @@ class BrowserTransport:
             driver.set_script_timeout(2 * self._timeout)
         return self._driver
 
+    @property
+    def tab(self) -> Tab:
+        if self._tab is None:
+            port = self.driver.capabilities["goog:chromeOptions"]["debuggerAddress"].rpartition(":")[2]
+            self._tab = Tab(DevTools(int(port), self._timeout), self.driver.current_window_handle)
+        return self._tab
+
     def start(self) -> None:
         with translated("", self.abandon):
             _ = self.driver
 
-    def load(self, url: str, *, scroll: bool, wait_for: str) -> Reply:
+    def load(self, url: str, *, scroll: bool, wait_for: str, deep: bool = False) -> Reply:
         with translated(url, self.abandon):
             if "#" in url and urldefrag(self.driver.current_url).url == urldefrag(url).url:
                 self.driver.get("about:blank")  # or the browser would only jump within the old page
             self.driver.get(url)
-            return self._read(url, scroll, wait_for)
+            return self._read(url, scroll, wait_for, deep)
 
-    def snapshot(self, *, scroll: bool, wait_for: str) -> Reply:
+    def snapshot(self, *, scroll: bool, wait_for: str, deep: bool) -> Reply:
         with translated("", self.abandon):
-            return self._read("", scroll, wait_for)
+            return self._read("", scroll, wait_for, deep)
+
+    def page_showing(self, selector: str) -> str:
+        """The open page's address, if something visible in it matches."""
+        with translated("", self.abandon):
+            copy = self.copy(deep=True, marked=True)
+            return copy.url if copy.first_shown(selector) else ""
+
+    def click(self, selector: str, wait_for: str, deep: bool) -> Reply:
+        with translated("", self.abandon):
+            copy = self.copy(deep=True, marked=True)  # anew, as the wait for a turn may have been long
+            if element := copy.first_shown(selector):
+                self.driver.execute_script(_BEFORE_CLICK)
+                with suppress(Refused):  # the click may remove its own frame
+                    self.tab.run(element.frame, "click", element.number)
+                self._await_next_page()
+            return self._read(copy.url, False, wait_for, deep)
+
+    def copy(self, *, deep: bool, marked: bool) -> Copy:
+        try:
+            return Copy(self.tab, deep=deep, marked=marked)
+        except Refused:  # the page went on to another meanwhile
+            self._await_next_page()
+            return Copy(self.tab, deep=deep, marked=marked)
 
     def submit(self, page: Page, selector: str, values: Mapping[str, str], wait_for: str) -> Reply:
         with translated(page.url, self.abandon):
@@ -155,11 +195,8 @@ class BrowserTransport:
             self.driver.execute_script(_FILL, found[0], dict(values))
             if not is_form:
                 found[0].click()
-            time.sleep(max(0.02, self._quiet_ms / 1000))
-            deadline = time.monotonic() + self._timeout
-            while self.driver.execute_script("return window.xrayLeaving") and time.monotonic() < deadline:
-                time.sleep(0.02)
-            return self._read(page.url, False, wait_for)
+            self._await_next_page()
+            return self._read(page.url, False, wait_for, False)
 
     def request(self, method: str, url: str, body: str | None, headers: Mapping[str, str]) -> Reply:
         with translated(url, self.abandon):
@@ -186,13 +223,32 @@ class BrowserTransport:
 
     def abandon(self) -> None:
         """Kill a browser that crashed or hangs. The next use starts a new one."""
+        if self._tab is not None:
+            self._tab.line.close()
+            self._tab = None
         if self._driver is not None:
             reaper.kill_marked(self._mark)
             self._driver.service.stop()
             self._driver = None
 
-    def _read(self, asked: str, scroll: bool, wait_for: str) -> Reply:
-        settings = (scroll, wait_for, self._quiet_ms, min(10, self._timeout / 2) * 1000)
+    def _await_next_page(self) -> None:
+        time.sleep(max(0.02, self._quiet_ms / 1000))
+        deadline = time.monotonic() + self._timeout
+        while self.driver.execute_script("return window.xrayLeaving") and time.monotonic() < deadline:
+            time.sleep(0.02)
+
+    def _deep_body(self, wait_for: str) -> str:
+        began = time.monotonic()
+        while True:
+            copy = self.copy(deep=True, marked=False)
+            waited = time.monotonic() - began
+            missing = wait_for and not copy.select(wait_for)
+            if waited >= self._patience or not (missing or (copy.loading and waited < FRAME_WAIT)):
+                return copy.html
+            time.sleep(0.05)
+
+    def _read(self, asked: str, scroll: bool, wait_for: str, deep: bool) -> Reply:
+        settings = (scroll, "" if deep else wait_for, self._quiet_ms, self._patience * 1000)
         try:
             page = self.driver.execute_async_script(_SETTLE, *settings)
         except JavascriptException:  # the page went on to another while it settled
@@ -201,7 +257,7 @@ class BrowserTransport:
             raise XRayError(f"The page could not be read ({page['error']}). Check the selector {wait_for!r}.")
         failed = page["url"].startswith("chrome-error:")
         if page["status"] < 400 and not failed:
-            return Reply(page["url"], page["status"], page["body"])
+            return Reply(page["url"], page["status"], self._deep_body(wait_for) if deep else page["body"])
         response = self._last_document()
         if failed and response.get("status", 0) < 400:
             raise TryAgain(f"{urlsplit(asked).netloc} did not answer.")

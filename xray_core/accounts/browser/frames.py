@@ -1,0 +1,139 @@
+"""Copy the open page as one text, its frames and shadow roots in place, and find the way back from it."""
+
+from __future__ import annotations
+
+import json
+import re
+import secrets
+from contextlib import suppress
+from dataclasses import dataclass
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from selectolax.lexbor import LexborHTMLParser, LexborNode, SelectolaxError
+
+from xray_core.accounts.browser.devtools import DevTools, Refused
+from xray_core.errors import XRayError
+from xray_core.model import anchor
+
+MOST_FRAMES = 200
+FRAME_PATIENCE = 5  # seconds, for a frame whose script never yields
+_SCRIPT = Path(__file__).with_name("frames.js").read_text(encoding="utf-8")
+
+
+@dataclass(frozen=True)
+class Frame:
+    session: str
+    world: int
+    owner: Element | None  # the iframe that holds it
+
+
+@dataclass(frozen=True)
+class Element:
+    frame: Frame
+    number: int
+
+
+class Tab:
+    def __init__(self, line: DevTools, target: str) -> None:
+        self.line, self.target = line, target
+        self._sessions: dict[str, str] = {}
+
+    @property
+    def session(self) -> str:
+        return self._attach(self.target)
+
+    def top(self) -> Frame:
+        return self._enter(self.session, self.target, None)
+
+    def within(self, owner: Element) -> Frame:
+        session = owner.frame.session
+        handle = self._evaluate(owner.frame, f"xray.elements[{owner.number}]", by_value=False)["objectId"]
+        frame = self.line.call(session, "DOM.describeNode", objectId=handle)["node"].get("frameId", "")
+        try:
+            return self._enter(session, frame, owner)
+        except Refused:  # another site's frame lives in another process
+            return self._enter(self._attach(frame), frame, owner)
+
+    def run(self, frame: Frame, function: str, *arguments: object) -> Any:
+        """Call a function of frames.js."""
+        return self._evaluate(frame, f"xray.{function}(...{json.dumps(arguments)})").get("value")
+
+    def _attach(self, target: str) -> str:
+        if target not in self._sessions:
+            attached = self.line.call("", "Target.attachToTarget", targetId=target, flatten=True)
+            self._sessions[target] = attached["sessionId"]
+        return self._sessions[target]
+
+    def _enter(self, session: str, frame_id: str, owner: Element | None) -> Frame:
+        asked = self.line.send(session, "Page.createIsolatedWorld", frameId=frame_id, worldName="xray")
+        world = asked.result(FRAME_PATIENCE if owner else self.line.timeout)
+        frame = Frame(session, world["executionContextId"], owner)
+        self._evaluate(frame, f"{_SCRIPT}; 0")
+        return frame
+
+    def _evaluate(self, frame: Frame, expression: str, *, by_value: bool = True) -> dict[str, Any]:
+        answer = self.line.send(
+            frame.session,
+            "Runtime.evaluate",
+            expression=expression,
+            contextId=frame.world,
+            returnByValue=by_value,
+            awaitPromise=True,
+        ).result(FRAME_PATIENCE if frame.owner else self.line.timeout)
+        if "exceptionDetails" in answer:
+            raise Refused(answer["result"].get("description", ""))
+        result: dict[str, Any] = answer["result"]
+        return result
+
+
+class Copy:
+    """With `marked`, every element has an anchor, as in the extension's pages, until the next copy."""
+
+    def __init__(self, tab: Tab, *, deep: bool, marked: bool) -> None:
+        self.tab, self._deep, self._marked = tab, deep, marked
+        self.loading = False  # whether a frame that shows has yet to arrive
+        self._frames: list[Frame] = []
+        self.url, self.html = self._copy(tab.top())
+
+    def select(self, selector: str) -> list[LexborNode]:
+        try:
+            return LexborHTMLParser(self.html).css(selector)
+        except SelectolaxError as error:
+            raise XRayError(f"{selector!r} is not a CSS selector. Correct it.") from error
+
+    def element(self, name: str) -> Element | None:
+        """The element that an anchor names."""
+        found = re.fullmatch(r"f(\d+):(\d+)", name)
+        return Element(self._frames[int(found[1])], int(found[2])) if found else None
+
+    def first_shown(self, selector: str) -> Element | None:
+        elements = (self.element(anchor(node)) for node in self.select(selector))
+        return next((element for element in elements if element and self._is_shown(element)), None)
+
+    def _is_shown(self, element: Element) -> bool:
+        with suppress(Refused, TimeoutError):
+            shown = self.tab.run(element.frame, "isShown", element.number)
+            return bool(shown) and (not element.frame.owner or self._is_shown(element.frame.owner))
+        return False
+
+    def _copy(self, frame: Frame) -> tuple[str, str]:
+        token, name = secrets.token_hex(8), f"f{len(self._frames)}" if self._marked else ""
+        self._frames.append(frame)
+        how = {"deep": self._deep, "framed": bool(frame.owner), "name": name, "token": token}
+        copied = self.tab.run(frame, "copy", how)
+        self.loading |= bool(frame.owner) and copied["loading"]
+        filling = {}
+        for inner in copied["frames"]:
+            url, html = "", ""
+            if len(self._frames) < MOST_FRAMES:
+                with suppress(Refused, TimeoutError):
+                    url, html = self._copy(self.tab.within(Element(frame, inner["number"])))
+            self.loading |= inner["shown"] and inner["due"] and url in ("", "about:blank")
+            if url.startswith("chrome-error:"):
+                url, html = "", ""
+            filling[f"{token}-url-{inner['number']}-"] = escape(url)
+            filling[f"<!--{token}-{inner['number']}-->"] = html
+        gaps = rf"{token}-url-\d+-|<!--{token}-\d+-->"
+        return copied["url"], re.sub(gaps, lambda gap: filling[gap[0]], copied["html"])
