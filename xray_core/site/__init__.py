@@ -7,7 +7,8 @@ from dataclasses import replace
 from typing import Any
 
 from xray_core import Account, Item, Option, Page, Reading, SandboxSite, Service, XRayError, hookimpl
-from xray_core.site.inputs import give, input_id, open_input, open_page, take_out
+from xray_core.site.browsing import read_whole
+from xray_core.site.inputs import give, input_id, open_input, open_shelves, take_out
 from xray_core.site.reading import Sheet
 from xray_core.site.recipe import EXAMPLE, EXAMPLE_SITE, Recipe, load
 
@@ -53,9 +54,9 @@ def remove_input(account: Account, item: Item) -> None:
 def collect_outputs(account: Account, inputs: Sequence[Item]) -> Iterator[Page]:
     recipe = _recipe_for(account)
     for url in recipe.pages.read:
-        yield open_page(recipe, account, url)
+        yield read_whole(recipe, account, open_shelves(recipe, account, url))
     for item in inputs:
-        yield open_input(recipe, account, item)
+        yield read_whole(recipe, account, open_input(recipe, account, item))
 
 
 @hookimpl
@@ -67,11 +68,14 @@ def parse_dom(page: Page, options: Mapping[str, Any]) -> Reading:
 def sandbox_site(options: Mapping[str, Any]) -> SandboxSite:
     from xray_core.site.sandbox.shop import Shop
 
-    site = _recipe(options).service.site
-    if site != EXAMPLE_SITE:
+    recipe = _recipe(options)
+    if (site := recipe.service.site) != EXAMPLE_SITE:
         raise XRayError(
             f"The recipe is valid, but there is no sandbox for {site}, and nothing was contacted. Try it "
             "on a saved page with `xray parse --service site --option recipe=FILE --url URL PAGE`, then "
-            "audit the site with --live --inputs FILE."
+            f"audit the site with --live {'--inputs FILE' if recipe.takes_inputs else '--vary NAME=A,B'}."
         )
-    return Shop()
+    shop = Shop()
+    if not recipe.takes_inputs:
+        shop.inputs = []
+    return shop

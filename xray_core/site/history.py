@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from urllib.parse import urljoin
-
 from selectolax.lexbor import LexborNode
 
-from xray_core import Account, InputFailed, Item, Page, XRayError
+from xray_core import Account, InputFailed, Item, XRayError
+from xray_core.site.browsing import open_page
 from xray_core.site.keys import PARSER_ONLY
+from xray_core.site.pressing import press
 from xray_core.site.reading import Entry, Sheet, Unmatched, unmatched
 from xray_core.site.recipe import History, Recipe
 
@@ -18,7 +18,7 @@ class Listing:
     def __init__(self, recipe: Recipe, history: History, account: Account) -> None:
         self._recipe, self._history, self._account = recipe, history, account
         drawn = ", ".join(filter(None, (history.entry, history.empty)))
-        self._page: Page = account.open(history.page, wait_for="" if PARSER_ONLY in drawn else drawn)
+        self._page = open_page(recipe, account, history.page, wait_for="" if PARSER_ONLY in drawn else drawn)
         if (status := self._page.status) >= 400:
             raise InputFailed(f"The recipe's history.page ({history.page}) answered with status {status}.")
         try:
@@ -49,35 +49,8 @@ class Listing:
         return {entry.name for entry in self._entries}
 
     def _press(self, entry: LexborNode) -> None:
-        account, page = self._account, self._page
         if (button := entry.css_first(self._history.remove)) is None:
             raise InputFailed(unmatched("history.remove", self._history.remove, "in the input's entry"))
-        link = (button.attrs.get("href") or "") if button.tag == "a" else ""
-        if self._recipe.addresses.tidy(link, page.url).startswith("/"):
-            account.open(urljoin(page.url, link))
-        elif button.tag != "a" and form_around(button):
-            account.submit(page, _selector_of(button))
-        elif account.browser:
-            account.browser.find_element("css selector", _selector_of(button)).click()
-            account.snapshot()
-        else:
-            raise XRayError(
-                f"The recipe's history.remove ({self._history.remove}) is neither in a form nor a link "
-                "within the site, so only a browser can press it. Correct it, or audit with --browser."
-            )
-
-
-def form_around(node: LexborNode | None) -> LexborNode | None:
-    while node is not None and node.tag != "form":
-        node = node.parent
-    return node
-
-
-def _selector_of(node: LexborNode) -> str:
-    """A selector for this element alone."""
-    steps = []
-    while node.parent and node.tag != "html":
-        siblings = [each.mem_id for each in node.parent.iter() if each.is_element_node]
-        steps.append(f":nth-child({siblings.index(node.mem_id) + 1})")
-        node = node.parent
-    return " > ".join(["html", *reversed(steps)])
+        key = f"history.remove ({self._history.remove})"
+        if not press(self._recipe, self._account, self._page, button, key):
+            raise InputFailed(f"The recipe's {key} is not visible in the input's entry.")

@@ -6,13 +6,16 @@ from dataclasses import replace
 
 from xray_core import Account, InputFailed, Item, Page, XRayError
 from xray_core.site.addresses import PLACEHOLDER
-from xray_core.site.history import Listing, form_around
+from xray_core.site.browsing import open_page
+from xray_core.site.history import Listing
+from xray_core.site.pressing import form_around, press
 from xray_core.site.reading import Sheet, unmatched
 from xray_core.site.recipe import Recipe
 
 
 def input_id(recipe: Recipe, text: str) -> str:
     """The id of what the person wrote: words to search for, a page's address, or its variable part."""
+    _require_input_table(recipe)
     addresses, text = recipe.addresses, " ".join(text.split())
     if recipe.input.search:
         return text
@@ -33,14 +36,16 @@ def input_id(recipe: Recipe, text: str) -> str:
     return found
 
 
-def open_page(recipe: Recipe, account: Account, url: str, context: str = "") -> Page:
-    return account.open(url, context=context, scroll=recipe.pages.scroll, wait_for=recipe.pages.wait_for)
+def open_shelves(recipe: Recipe, account: Account, url: str, context: str = "") -> Page:
+    pages = recipe.pages
+    return open_page(recipe, account, url, context=context, scroll=pages.scroll, wait_for=pages.wait_for)
 
 
 def open_input(recipe: Recipe, account: Account, item: Item) -> Page:
+    _require_input_table(recipe)
     if not (search := recipe.input.search):
-        return open_page(recipe, account, recipe.addresses.of_input(item.id), item.id)
-    start = account.open(search.page, context=item.id, wait_for=search.form)
+        return open_shelves(recipe, account, recipe.addresses.of_input(item.id), item.id)
+    start = open_page(recipe, account, search.page, context=item.id, wait_for=search.form)
     if account.read(start).state == "unavailable":
         return start
     if (form := form_around(start.dom().css_first(search.form))) is None:
@@ -53,9 +58,9 @@ def open_input(recipe: Recipe, account: Account, item: Item) -> Page:
             f"The recipe's input.search.field ({search.field}) is not in the form on {start.url}. "
             f"Use one of its names: {', '.join(boxes[:10]) or 'it has none'}."
         )
-    page = account.submit(start, search.form, {search.field: item.id}, wait_for=recipe.pages.wait_for)
-    if account.browser and recipe.pages.scroll:
-        page = account.snapshot(scroll=True)
+    page = account.submit(start, search.form, {search.field: item.id})
+    if account.browser and page.status < 400:
+        page = account.snapshot(scroll=recipe.pages.scroll, wait_for=recipe.pages.wait_for, deep=True)
     return replace(page, context=item.id)
 
 
@@ -69,7 +74,7 @@ def give(recipe: Recipe, account: Account, item: Item) -> None:
     landed = recipe.addresses.input_at(sheet.address)
     if landed and landed != item.id:
         raise InputFailed(f"It leads to {landed}. List that as the input, or add what differs to [urls].")
-    unsent = _send_form(recipe.input.submit, account, page) if recipe.input.submit else ""
+    unsent = _submit(recipe, account, page) if recipe.input.submit else ""
     try:
         if recipe.history and not Listing(recipe, recipe.history, account).of(item):
             raise InputFailed(f"It is not among the recipe's history.entry on {recipe.history.page}.")
@@ -77,17 +82,27 @@ def give(recipe: Recipe, account: Account, item: Item) -> None:
         raise InputFailed(f"{unsent} {error}".strip()) from error
 
 
-def _send_form(selector: str, account: Account, page: Page) -> str:
-    """Say what went wrong, if anything. The history decides, since a saved input may have no form."""
+def _submit(recipe: Recipe, account: Account, page: Page) -> str:
+    """Say what went wrong, if anything. The history decides, since a saved input may have no button."""
+    selector = recipe.input.submit
     if (node := page.dom().css_first(selector)) is None:
         return unmatched("input.submit", selector, f"on {page.url}")
-    if form_around(node) is None:
+    key = f"input.submit ({selector})"
+    if account.browser and node.tag != "form":
+        after = account.click(selector)
+    else:
+        after = press(recipe, account, page, node, key)
+    if not after:
+        return f"The recipe's {key} is not visible on {page.url}."
+    return f"The recipe's {key} answered with status {after.status}." if after.status >= 400 else ""
+
+
+def _require_input_table(recipe: Recipe) -> None:
+    if not recipe.takes_inputs:
         raise XRayError(
-            f"The recipe's input.submit ({selector}) is in no form on {page.url}. Name a form or its "
-            "button. One that only a script can send takes an adapter."
+            "The recipe has no [input] table, so it cannot give an account an input. Add one, or audit "
+            "factors alone: leave out --inputs, and give --vary, as in --vary device=desktop,iphone."
         )
-    status = account.submit(page, selector).status
-    return f"The recipe's input.submit ({selector}) answered with status {status}." if status >= 400 else ""
 
 
 def take_out(recipe: Recipe, account: Account, item: Item) -> None:

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from itertools import count
 from typing import NamedTuple
 from urllib.parse import urljoin
 
@@ -11,6 +14,7 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from xray_core import Output, Page, Price, Reading, Subject, anchor, parse_price
 from xray_core.site.addresses import matches
+from xray_core.site.doubts import doubts, events_of
 from xray_core.site.headings import headings
 from xray_core.site.recipe import History, Recipe, Shelf
 
@@ -40,6 +44,7 @@ class Sheet:
     def __init__(self, recipe: Recipe, page: Page) -> None:
         self.recipe = recipe
         self.dom = page.dom()
+        self._events = events_of(page)
         self._notes: list[str] = []
         self._selectors: dict[str, bool] = {}
         url = page.url or self._href("link[rel=canonical]")
@@ -66,7 +71,15 @@ class Sheet:
         recipe = self.recipe
         for state, selector in recipe.stops.items():
             if self.has(selector):
-                return Reading(state, note=f"The recipe's stop.{state} ({selector}) matches.")
+                # A wall that the recipe can answer pauses nobody, but it is no page to read either.
+                passable = state == "consent" and recipe.pages.accept
+                note = f"The recipe's stop.{state} ({selector}) matches."
+                return Reading("unrecognised" if passable else state, note=note)
+        doubted = doubts(recipe.pages, self.dom, self._events)
+        self._notes += doubted
+        if more := recipe.pages.more:
+            matched = "extended" in self._events or self.has(more)
+            self._selectors[f"the recipe's pages.more ({more})"] = matched
         if recipe.pages.require and not self.has(recipe.pages.require):
             return Reading("unrecognised", note=unmatched("pages.require", recipe.pages.require))
         self.dom.strip_tags(["script", "style"])  # or their code would count as text
@@ -78,7 +91,7 @@ class Sheet:
             subject = self._subject()
             outputs = [output for output in self._outputs() if not subject or output.id != subject.id]
         except Unmatched as error:
-            return Reading("unrecognised", subject=subject, note=str(error))
+            return Reading("unrecognised", subject=subject, note=" ".join([str(error), *doubted]))
         return Reading(
             "ok" if outputs else "empty",
             outputs,
@@ -152,10 +165,14 @@ class Sheet:
         if nameless := ids.count(""):
             self._notes.append(f"Left out, for want of an id: {nameless} of {len(ids)} {inside}.")
         prices = self._prices(shelf.key, shelf.price, cards)
+        attributes = self._attributes(shelf, cards)
+        # Counted shelf by shelf, or a longer shelf above would seem to push every output down.
+        places: defaultdict[str, Iterator[int]] = defaultdict(partial(count, 1))
+        positions = [next(places[said["shelf"]]) for said in attributes]
         return [
-            Output(key, title, shelf.kind, price=price, anchor=anchor(card), attributes=said)
-            for key, title, price, card, said in zip(
-                ids, titles, prices, cards, self._attributes(shelf, cards), strict=True
+            Output(key, title, shelf.kind, price=price, anchor=anchor(card), position=place, attributes=said)
+            for key, title, price, card, place, said in zip(
+                ids, titles, prices, cards, positions, attributes, strict=True
             )
             if key
         ]

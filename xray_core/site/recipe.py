@@ -60,6 +60,9 @@ class Pages:
     require: str
     scroll: bool
     wait_for: str
+    accept: str
+    more: str
+    more_clicks: int
 
 
 @dataclass(frozen=True)
@@ -93,6 +96,10 @@ class Recipe:
     shelves: tuple[Shelf, ...]
     stops: dict[Stop, str]
 
+    @property
+    def takes_inputs(self) -> bool:
+        return bool(self.addresses.template or self.input.search)
+
 
 @lru_cache(maxsize=8)
 def load(text: str) -> Recipe:
@@ -102,33 +109,40 @@ def load(text: str) -> Recipe:
     site = _site(top)
     giving = top.table("input", "visit search submit arrived title price")
     history = top.table("history", "page entry name empty remove")
-    pages = top.table("pages", "read inputs require scroll wait_for")
+    pages = top.table("pages", "read inputs require scroll wait_for accept more more_clicks")
     stop = top.table("stop", " ".join(_STOPS))
     shelves = top.tables(
         "outputs", "item id link title price kind on empty optional shelf heading attributes"
     )
+    if "input" in top and ("visit" in giving) == ("search" in giving):
+        raise giving.mistake("visit", "or input.search must say how an input is given. Write one of the two.")
+    for table, key in ((top, "history"), (pages, "inputs")):
+        if key in table and "input" not in top:
+            raise table.mistake(key, "needs an [input] table. Add one, or delete this.")
     addresses = _addresses(top.table("urls", "noise keep trim redirects"), giving, site)
     if "submit" in giving and ("search" in giving or "history" not in top):
         raise giving.mistake("submit", "needs input.visit, and a [history] table to show that it worked.")
-    if "arrived" not in giving and "history" not in top:
+    if "input" in top and "arrived" not in giving and "history" not in top:
         raise giving.mistake("arrived", "is missing. Add it or a [history] table, to check each input.")
     if not (read := tuple(_on_site(pages, "read", each, site) for each in pages.texts("read"))):
         raise pages.mistake("read", 'is missing. List the pages that show outputs, such as read = ["/"].')
     if not shelves:
         raise top.mistake("outputs", "is missing. Add an [[outputs]] table with the selector `item`.")
+    kind = "page" if addresses.template else "search" if "search" in giving else "condition"
+    clicks = int(pages.number("more_clicks", 5, 1, 100, whole=True))
     return Recipe(
         Service(
             top.text("title", urlsplit(site).netloc),
-            input_kind=top.text("input_kind", "page" if addresses.template else "search"),
+            input_kind=top.text("input_kind", kind),
             site=site,
             sign_in=_on_site(top, "sign_in", top.text("sign_in", "/"), site),
             pace=top.number("pace", 5, 0.1, 3600),
             coverage=top.number("coverage", 0.7, 0.05, 1),
             rounds=int(top.number("rounds", 3, 1, 1000, whole=True)),
             contexts=int(pages.number("inputs", 0, 0, 100, whole=True)),
-            needs_browser=top.flag("needs_browser"),
+            needs_browser=top.flag("needs_browser") or "more" in pages,
             pages_per_input=(1 if addresses.template else 2) + ("submit" in giving) + ("history" in top),
-            pages_per_visit=len(read),
+            pages_per_visit=len(read) * (1 + clicks * ("more" in pages)),
         ),
         _currency(top),
         top.texts("price_words"),
@@ -144,6 +158,9 @@ def load(text: str) -> Recipe:
             pages.selector("require"),
             pages.flag("scroll"),
             pages.selector("wait_for", for_browser=True),
+            pages.selector("accept"),
+            pages.selector("more"),
+            clicks,
         ),
         tuple(map(_shelf, shelves)),
         {state: stop.selector(state) for state in _STOPS if state in stop},
@@ -181,8 +198,6 @@ def _on_site(table: Table, key: str, address: str, site: str) -> str:
 
 
 def _addresses(urls: Table, giving: Table, site: str) -> Addresses:
-    if ("visit" in giving) == ("search" in giving):
-        raise giving.mistake("visit", "or input.search must say how an input is given. Write one of the two.")
     template = giving.text("visit")
     if template and template.count(PLACEHOLDER) != 1:
         raise giving.mistake("visit", f"must have {PLACEHOLDER} once, as in /product/{PLACEHOLDER}.")

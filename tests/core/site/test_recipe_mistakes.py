@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from xray_core import XRayError
+from xray_core import Page, Plugin, XRayError
 from xray_core.site.recipe import load
 from xray_core.testing import parse
 
@@ -82,6 +82,17 @@ def test_an_input_must_be_checked_somehow():
         load('site = "https://a.example"\n[input]\nvisit = "{input}"')
 
 
+def test_a_recipe_with_no_input_table_reads_pages_and_refuses_inputs():
+    text = 'site = "https://a.example"\n[[outputs]]\nitem = "a"\n[pages]\nread = "/"\n'
+    plugin = Plugin("site", {"recipe": text})
+    assert [each.id for each in plugin.parse_dom(Page("", '<a href="/tent">Tent</a>')).outputs] == ["/tent"]
+    with pytest.raises(XRayError, match=r"has no \[input\] table.* --vary"):
+        plugin.parse_input({"input": "tent"})
+    for key, lines in (("pages.inputs", "inputs = 2"), ("history", '[history]\npage = "/seen"')):
+        with pytest.raises(XRayError, match=re.escape(f"{key} needs an [input] table")):
+            load(text + lines)
+
+
 @settings(derandomize=True, deadline=None, max_examples=300)
 @given(
     st.sampled_from([*re.finditer(r"(?m)^\w+ = (.*)$", EXAMPLE)]),
@@ -107,7 +118,8 @@ def test_a_recipe_saved_on_windows_reads_the_same(tmp_path, encoding):
 def test_the_manual_has_valid_recipes_and_every_key():
     manual = (Path(__file__).parents[3] / "docs/recipes.md").read_text(encoding="utf-8")
     recipes = [load(text) for text in re.findall(r"```toml\n(.*?)```", manual, re.DOTALL)]
-    assert [bool(each.input.search) for each in recipes] == [True, False]
+    assert [bool(each.input.search) for each in recipes] == [True, False, False]
+    assert [each.takes_inputs for each in recipes] == [True, False, True]
     for table in ("title =", "visit =", "entry =", "read =", 'item = "aside', "captcha =", "noise ="):
         with pytest.raises(XRayError, match="is not a known key") as refusal:
             load(EXAMPLE.replace(table, f"zzz = 1\n{table}", 1))

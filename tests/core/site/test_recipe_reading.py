@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from xray_core import Plugin, Price, Subject, XRayError
+from xray_core import Item, Plugin, Price, Subject, Visitor, XRayError
 from xray_core.site.inputs import input_id
 from xray_core.site.recipe import load
-from xray_core.testing import parse
+from xray_core.testing import parse, sandbox_account
 
 SITE = "https://www.shop.example"
 RECIPE = f"""
@@ -225,3 +225,20 @@ def test_an_input_has_the_id_that_its_link_gets(visit, rest):
     assert key == " ".join(f"x{rest}".split())
     link = recipe.addresses.of_input(key)
     assert recipe.addresses.id_of(link) == key and escape(link) == link
+
+
+def test_positions_are_counted_on_each_shelf(recipe):
+    text = 'site = "https://a.example"\n[pages]\nread = "/"\n[[outputs]]\nitem = "a"\nheading = "h2"'
+    page = '<h2>New</h2><a href="/a">A</a><a>No id</a><a href="/b">B</a><h2>Old</h2><a href="/c">C</a>'
+    outputs = parse("site", page, options=recipe(text=text)).outputs
+    assert [(each.id, each.position) for each in outputs] == [("/a", 1), ("/b", 3), ("/c", 1)]
+
+
+def test_the_sandbox_shows_outputs_that_its_catalogue_lacks(monkeypatch):
+    monkeypatch.setattr(Visitor, "shown", lambda *_, kind, **__: [Item(f"one-off {kind}", "<New>")])
+    with sandbox_account("site") as (account, _):
+        outputs = account.read(account.open("/")).outputs
+    assert [(each.id, each.title) for each in outputs] == [
+        ("one-off recommendation", "<New>"),
+        ("one-off ad", "<New>"),
+    ]

@@ -1,0 +1,107 @@
+"""Open a page as a person would: answer its consent banner, and load the rest of its list."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from xray_core import Account, AccountPaused, Page, XRayError
+from xray_core.site.doubts import Event, marked
+from xray_core.site.pressing import press
+from xray_core.site.recipe import Recipe
+
+GLANCE = 0.1  # seconds between two looks at a page that is still changing
+GLANCES_FOR_BANNER, GLANCES_FOR_MORE = 20, 100
+
+
+def open_page(
+    recipe: Recipe, account: Account, url: str, *, context: str = "", scroll: bool = False, wait_for: str = ""
+) -> Page:
+    def load(wait_for: str) -> Page:
+        return account.open(url, context=context, scroll=scroll, wait_for=wait_for, deep=True)
+
+    if not (accept := recipe.pages.accept):
+        return load(wait_for)
+    # A banner may come late, and the content only after it. Only an account's first page waits for one.
+    first = not (account.folder / "awaited").exists()
+    page = load(accept if first else wait_for and f"{accept}, {wait_for}")
+    if page.status >= 400:
+        return page
+    after = _answer(recipe, account, page, GLANCES_FOR_BANNER if first else 1)
+    (account.folder / "awaited").touch()
+    if after:
+        (account.folder / "answered").touch()
+    if after and (not account.browser or after.url != page.url or _is_walled(recipe, after)):
+        page = load(wait_for)
+    elif account.browser and (after or (wait_for and not _has(page, wait_for))):
+        page = account.snapshot(context=context, scroll=scroll, wait_for=wait_for, deep=True)
+    if _is_walled(recipe, page):
+        raise AccountPaused(
+            f"It is asked for consent. The recipe's stop.consent ({recipe.stops['consent']}) matches, and "
+            f"pages.accept ({accept}) did not get it past.",
+            "consent",
+        )
+    return page
+
+
+def read_whole(recipe: Recipe, account: Account, page: Page) -> Page:
+    """The open page with its whole list, and marked with what its markup cannot tell."""
+    events: list[Event] = []
+    if recipe.pages.more:
+        page, events = _load_more(recipe, account, page)
+    if recipe.pages.accept and not (account.folder / "answered").exists():
+        events.append("unanswered")
+    return marked(page, events)
+
+
+def _answer(recipe: Recipe, account: Account, page: Page, glances: int) -> Page | None:
+    accept = recipe.pages.accept
+    if (button := page.dom().css_first(accept)) is None:
+        return None
+    if not account.browser or button.tag == "form":
+        return press(recipe, account, page, button, f"pages.accept ({accept})")
+    for glance in range(glances):  # it may still be fading in
+        account.sleep(GLANCE if glance else 0)
+        if after := account.click(accept, deep=True):
+            return after
+    return None
+
+
+def _load_more(recipe: Recipe, account: Account, page: Page) -> tuple[Page, list[Event]]:
+    pages, context = recipe.pages, page.context
+    if not _has(page, pages.more) or account.read(page).state != "ok":
+        return page, []
+    if not account.browser:
+        raise XRayError(f"Only a browser can click the recipe's pages.more ({pages.more}). Add --browser.")
+    events: list[Event] = []
+    for _ in range(pages.more_clicks):
+        before = _ids(account, page)
+        if not (after := account.click(pages.more, deep=True)):
+            return replace(page, context=context), events
+        events = ["extended"]
+        for _ in range(GLANCES_FOR_MORE):
+            if _ids(account, after) - before:
+                break
+            account.sleep(GLANCE)
+            after = account.snapshot(deep=True)
+        page = account.snapshot(scroll=True, deep=True) if pages.scroll else after
+        now = _ids(account, page)
+        if not now - before:
+            break
+        if len(before - now) > len(before) / 2:
+            raise XRayError(
+                f"The recipe's pages.more ({pages.more}) replaced the list on {page.url}, and did not add to "
+                "it. If it leads to the next page, name that page in pages.read."
+            )
+    return replace(page, context=context), [*events, "unfinished"] if _has(page, pages.more) else events
+
+
+def _ids(account: Account, page: Page) -> set[str]:
+    return {output.id for output in account.read(page).outputs}
+
+
+def _has(page: Page, selector: str) -> bool:
+    return page.dom().css_first(selector) is not None
+
+
+def _is_walled(recipe: Recipe, page: Page) -> bool:
+    return "consent" in recipe.stops and _has(page, recipe.stops["consent"])
