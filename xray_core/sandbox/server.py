@@ -9,7 +9,7 @@ import sys
 import threading
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from http.server import BaseHTTPRequestHandler
 from itertools import count
 from random import Random
@@ -34,9 +34,13 @@ class _Server(socketserver.ThreadingTCPServer):
     daemon_threads = True
     request_queue_size = 128
 
-    def __init__(self, world: World, site: SandboxSite) -> None:
-        super().__init__(("127.0.0.1", 0), _Handler)
-        self.world, self.site = world, site
+    def __init__(self, world: World, site: SandboxSite, host: str, origins: dict[str, str]) -> None:
+        try:
+            super().__init__((f"127.0.0.{len(origins) + 1}", 0), _Handler)
+        except OSError:  # macOS has only one loopback address, so there the hosts differ by their ports alone
+            super().__init__(("127.0.0.1", 0), _Handler)
+        origins[host] = "http://{}:{}".format(*self.socket.getsockname())
+        self.world, self.site, self.host, self.origins = world, site, host, origins
         self.closing = threading.Event()
         self.steps = count()
         self.faults: Counter[str] = Counter()
@@ -77,13 +81,13 @@ class _Handler(BaseHTTPRequestHandler):
             self.server.closing.wait(3600 if fault == "hang" else 0)
             self.close_connection = True
         else:
-            self._send(self._answer(fault, visitor, body), greeting)
+            self._send(self._answer(fault, visitor, body, f"{COOKIE}={name}:{clock}"), greeting)
 
     do_GET = do_POST = do_PUT = do_DELETE = _serve
 
     def _fault(self, account: str, moment: str, round_number: int) -> str:
         switches = self.server.world.switches
-        if self.headers.get("Sec-Fetch-Mode", "navigate") != "navigate":
+        if self.server.host or self.headers.get("Sec-Fetch-Mode", "navigate") != "navigate":
             return ""
         state, start = switches.stops.get(account, ("", 0))
         if state and round_number >= start:
@@ -96,7 +100,7 @@ class _Handler(BaseHTTPRequestHandler):
                 return fault
         return ""
 
-    def _answer(self, fault: str, visitor: Visitor, body: str) -> Response:
+    def _answer(self, fault: str, visitor: Visitor, body: str, cookie: str) -> Response:
         site = self.server.site
         if fault.isdecimal():
             return Response("<h1>Try again shortly</h1>", int(fault), {"Retry-After": "0"})
@@ -110,6 +114,9 @@ class _Handler(BaseHTTPRequestHandler):
             headers={name.lower(): value for name, value in self.headers.items()},
             body=body,
             visitor=visitor,
+            host=self.server.host,
+            origins=self.server.origins,
+            cookie=cookie,
         )
         return site.respond(request)
 
@@ -126,11 +133,12 @@ class _Handler(BaseHTTPRequestHandler):
 
 @contextmanager
 def serving(world: World, site: SandboxSite) -> Iterator[str]:
-    """Serve a world on a free loopback port, and yield its address."""
-    with _Server(world, site) as server:
-        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
-        try:
-            yield f"http://127.0.0.1:{server.server_address[1]}"
-        finally:
-            server.closing.set()
-            server.shutdown()
+    """Serve a world on a free loopback port of each of its hosts, and yield the main one's address."""
+    origins: dict[str, str] = {}
+    with ExitStack() as stack:
+        for host in ("", *site.other_hosts):
+            server = stack.enter_context(_Server(world, site, host, origins))
+            threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+            stack.callback(server.shutdown)
+            stack.callback(server.closing.set)
+        yield origins[""]

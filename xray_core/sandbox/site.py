@@ -21,6 +21,9 @@ class Request:
     headers: Mapping[str, str]
     body: str
     visitor: Visitor
+    host: str = ""  # one of the site's `other_hosts`, or empty for its main one
+    origins: Mapping[str, str] = field(default_factory=dict)  # the address of each host, by that name
+    cookie: str = ""  # `name=value`: another host that sets it will know this visitor too
 
     @property
     def form(self) -> dict[str, str]:
@@ -55,6 +58,8 @@ class SandboxSite:
     """Option values that suit the sandbox, such as short waits. The person's own still win."""
     switches: Sequence[str] = ()
     """Names of the `--sandbox` settings that this site adds to the core's."""
+    other_hosts: Sequence[str] = ()
+    """Names of more hosts that `respond` answers for. A browser takes each for a site of its own."""
     secret: str = "sandbox-secret"
     """What `Account.secret` returns, so that no real secret is ever sent to a sandbox."""
 

@@ -1,0 +1,1 @@
+"""A few invented sites and an ad exchange that follows their visitors."""
