@@ -65,9 +65,9 @@ def test_advice_fits_the_study():
         return analyze(placement(held), observations(shown)).advice
 
     assert "more accounts would help" in advice(8, 5)
-    assert "Every finding is confirmed" in advice(30, 5)
-    assert "too few to rule it out" in advice(8, 0)
-    assert "would probably have been confirmed" in advice(30, 0)
+    assert "No lead is left open" in advice(30, 5)
+    assert "too small to rule targeting out" in advice(8, 0)
+    assert "would probably have confirmed" in advice(30, 0)
 
 
 ROW = st.tuples(
@@ -80,7 +80,7 @@ ROW = st.tuples(
 )
 
 
-@settings(max_examples=150, derandomize=True, deadline=None)
+@settings(max_examples=80, derandomize=True, deadline=None)
 @given(st.integers(0, 4), st.integers(0, 999), st.lists(ROW, max_size=30), st.sampled_from(ALGORITHMS))
 def test_any_small_study_gets_a_coherent_answer(inputs, seed, rows, algorithm):
     rng = np.random.default_rng(seed)

@@ -17,6 +17,7 @@ from xray_core.engine.planning.separation import separate
 from xray_core.errors import XRayError
 
 MOST_CELLS = 20_000_000
+_REDRAWS = 12  # just short of a full factorial, an empty account may be unavoidable
 
 
 def fewest_accounts(inputs: int) -> int:
@@ -28,12 +29,13 @@ def place(inputs: int, accounts: int, seed: int) -> Bools:
     """Put each input in half the accounts."""
     _check_size(inputs, accounts)
     rng = generator(seed, 0)
-    while True:
+    for _ in range(_REDRAWS):
         held = _widen(np.zeros((accounts, 0), bool), inputs, rng)
         if accounts < 2**inputs:
             separate(held, rng)
         if _needs_no_redraw(held):
-            return held
+            break
+    return held
 
 
 def add_inputs(held: Bools, count: int, seed: int) -> Bools:
@@ -48,13 +50,14 @@ def add_accounts(held: Bools, count: int, seed: int) -> Bools:
     inputs = held.shape[1]
     _check_size(inputs, len(held) + count)
     rng = generator(seed, 2, len(held))
-    while True:
+    for _ in range(_REDRAWS):
         added, alike = np.zeros((count, inputs), bool), np.zeros(count, int)
         for column in added.T:
             column[:] = _deal(alike, (count + int(rng.integers(2))) // 2, rng)
             alike = _split(alike, column)
         if _needs_no_redraw(added):
-            return np.vstack([held, added])
+            break
+    return np.vstack([held, added])
 
 
 def coin_flips(inputs: int, accounts: int, seed: int) -> Bools:

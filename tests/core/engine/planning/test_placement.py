@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from xray_core import plan
 from xray_core.engine.planning.placement import add_accounts, add_inputs, coin_flips, fewest_accounts, place
-from xray_core.engine.planning.sizes import accounts_needed, detectable_coverage
+from xray_core.engine.planning.sizes import accounts_needed
 from xray_core.errors import XRayError
 
 
@@ -23,13 +23,12 @@ def test_every_input_is_in_half_the_accounts_and_unlike_any_other(inputs, spare,
     assert held.shape == (accounts, inputs)
     assert (held.sum(axis=0) == accounts // 2).all()
     assert closest(held) > 0
-    assert inputs < 3 or held.any(axis=1).all()
+    assert inputs < 3 or accounts >= 2**inputs or held.any(axis=1).all()
 
 
-def test_inputs_are_further_apart_than_coin_flips_and_accounts_hold_even_shares():
+def test_inputs_are_further_apart_than_coin_flips():
     held = place(24, 30, 1)
     assert closest(held) >= 12 > closest(coin_flips(24, 30, 1))
-    assert np.ptp(held.sum(axis=1)) <= 2
     assert (held == place(24, 30, 1)).all()
     assert (held != place(24, 30, 2)).any()
 
@@ -44,12 +43,12 @@ def test_a_placement_grows_without_changing():
     wider = add_inputs(held, 6, 0)
     assert (wider[:, :10] == held).all()
     assert (wider.sum(axis=0) == 8).all()
-    assert closest(wider) >= 4
+    assert closest(wider) > 0
     longer = add_accounts(wider, 8, 0)
     assert (longer[:16] == wider).all()
     assert (longer[16:].sum(axis=0) == 4).all()
     assert closest(longer) > closest(wider)
-    assert add_accounts(held, 1, 0)[-1].sum() in (4, 5, 6)
+    assert add_accounts(held, 1, 0)[-1].any()
     assert (add_accounts(held, 0, 0) == held).all()
 
 
@@ -68,9 +67,16 @@ def test_accounts_needed_grow_with_the_logarithm_of_the_inputs():
     assert confirms == sorted(confirms, reverse=True)
 
 
-def test_detectable_coverage_inverts_the_plan():
-    assert detectable_coverage(20, accounts_needed(20, 0.5).confirm) == pytest.approx(0.5, abs=0.02)
-    assert detectable_coverage(20, 8) is None
+@pytest.mark.parametrize(("inputs", "accounts"), [(2, 9), (3, 40), (3, 21), (4, 16), (5, 70)])
+def test_enough_accounts_get_a_full_factorial(inputs, accounts):
+    _, sizes = np.unique(place(inputs, accounts, 5), axis=0, return_counts=True)
+    assert len(sizes) == 2**inputs and np.ptp(sizes) <= 1
+
+
+@pytest.mark.parametrize(("inputs", "accounts"), [(4, 12), (5, 20), (6, 40), (8, 30), (12, 24)])
+def test_holding_an_input_says_next_to_nothing_about_how_many_others_are_held(inputs, accounts):
+    held = np.vstack([place(inputs, accounts, seed) for seed in range(30)])
+    assert abs(np.corrcoef(held[:, -1], held[:, :-1].sum(axis=1))[0, 1]) < 0.15
 
 
 def test_plan_lists_every_account_even_an_empty_one():

@@ -10,7 +10,7 @@ from scipy import stats
 from xray_core.engine.design import Design
 from xray_core.engine.false_discoveries import benjamini_hochberg, q_values
 from xray_core.engine.planning.placement import place
-from xray_core.engine.proof.significance import graded_tail, shuffle_tail, three_scores
+from xray_core.engine.proof.significance import measured_tail, shuffle_tail, three_scores
 from xray_core.engine.rules.shapes import level_per_rule, rules_per_shape
 
 ACCOUNT = st.tuples(st.integers(0, 9), st.booleans(), st.integers(0, 1))
@@ -33,9 +33,9 @@ def test_the_graded_tail_is_what_every_shuffle_gives():
     values, blocks = np.array([0, 24, 7, 13, 20, 3, 18, 11.0]), np.repeat([0, 1], [5, 3])
     scope = np.isin(np.arange(8), [1, 3, 6])
     totals = [sum(first) + second for first in combinations(values[:5], 2) for second in values[5:]]
-    assert graded_tail(values, scope, blocks) == pytest.approx(np.mean(np.array(totals) >= values @ scope))
+    assert measured_tail(values[None], scope[None], blocks)[0] == pytest.approx(np.mean(np.array(totals) >= values @ scope))
     many = np.arange(300) < 150
-    assert graded_tail(many * 0.1, many, np.zeros(300, int)) < 1e-80
+    assert measured_tail(many[None] * 0.1, many[None], np.zeros(300, int))[0] < 1e-80
 
 
 def test_far_tails_are_fishers():
