@@ -30,6 +30,7 @@ from xray_core.engine.proof.guards import Guard
 from xray_core.engine.proof.own_effect import proven_inputs
 from xray_core.engine.rules.activity import Activity
 from xray_core.engine.rules.inference import infer
+from xray_core.engine.rules.shapes import scopes
 from xray_core.engine.rules.verdicts import UNKNOWN, UNTARGETED, Verdict, decide
 from xray_core.errors import XRayError
 
@@ -133,7 +134,7 @@ def _judge_outputs(
     if algorithm in _FROM_THE_PAPER:
         decided = _FROM_THE_PAPER[algorithm](design, counts, beside)
     else:
-        decided = decide(design, inference, q)
+        decided = decide(inference, q, lambda rules: scopes(rules, design))
     for row in np.flatnonzero(held_back).tolist():
         verdict = _UNEXPLAINED if decided[row].name == UNTARGETED else decided[row]
         decided[row] = replace(verdict, note=GUARD_NOTES[Guard(proof.guard[row])])

@@ -13,7 +13,7 @@ from xray_core.audit.rounds import counted_rounds
 from xray_core.plugins.plugin import Plugin
 from xray_core.study.records import AccountRecord, Phase, Round
 from xray_core.study.store import Study
-from xray_core.study.visits import NEARLY_ALL, gone_inputs, keep_visit, whole_visits
+from xray_core.study.visits import NEARLY_ALL, gone_inputs, keep_visit, stored_pictures, whole_visits
 from xray_core.workers.dispatcher import PASSES, Dispatcher
 from xray_core.workers.failures import Unreachable
 from xray_core.workers.jobs import Job, JobResult
@@ -61,13 +61,21 @@ def visit_accounts(
 
         for _ in range(PASSES):
             gone = gone_inputs(study, current.number)
-            jobs = []
+            jobs, pictured = [], frozenset(stored_pictures(study))
             for account in shuffled(study, dispatcher.active(left), "round", current.number):
                 openable = [key for key in held.get(account.name, ()) if key not in gone]
                 if current.contexts and not openable:  # it would load fewer pages than the others
                     continue
                 chosen = _inputs_to_open(study, current, account.name, openable)
-                jobs.append(Job("collect_outputs", account, [inputs[key] for key in chosen], current.number))
+                jobs.append(
+                    Job(
+                        "collect_outputs",
+                        account,
+                        [inputs[key] for key in chosen],
+                        current.number,
+                        pictured=pictured,
+                    )
+                )
             again = {
                 result.job.account.name for result in dispatcher.run(jobs, record) if _worth_repeating(result)
             }

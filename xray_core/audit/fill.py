@@ -52,6 +52,8 @@ def change_inputs(
     budget = total if limit is None else min(total, limit)
     if not budget:
         return
+    # In a stepped audit an input's time is evidence, so each is recorded as soon as it has arrived.
+    at_once = 1 if study.config.stepped else INPUTS_A_JOB
     with dispatcher.progress.step(label, budget) as advance:
         fruitless = 0
         outcomes: list[tuple[str, str]] = []  # input, and why it failed
@@ -75,7 +77,7 @@ def change_inputs(
         ):
             jobs, room = [], budget
             for account in shuffled(study, [each for each in accounts if each.name in cells], step):
-                order = shuffled(study, cells[account.name], step, account.name)[: min(room, INPUTS_A_JOB)]
+                order = shuffled(study, cells[account.name], step, account.name)[: min(room, at_once)]
                 room -= len(order)
                 if order:
                     jobs.append(Job(_HOOKS[step], account, [inputs[key] for key in order]))
@@ -94,7 +96,7 @@ def _allowance(dispatcher: Dispatcher, accounts: Sequence[AccountRecord]) -> int
 
 
 def _pending(dispatcher: Dispatcher, step: Step, accounts: Sequence[AccountRecord]) -> dict[str, list[str]]:
-    cells = dispatcher.study.cells(step, "pending")
+    cells = dispatcher.study.due(step)
     return {each.name: cells[each.name] for each in dispatcher.active(accounts) if each.name in cells}
 
 
@@ -103,16 +105,24 @@ def _count_pending(dispatcher: Dispatcher, step: Step, accounts: Sequence[Accoun
 
 
 def _has_arrivals(study: Study, accounts: Sequence[AccountRecord]) -> bool:
+    if study.config.stepped:
+        accounts = study.accounts()
     return bool({account.name for account in accounts} & study.cells("arrival", "done").keys())
 
 
 def _settle(dispatcher: Dispatcher, step: Step, result: JobResult) -> int:
     name = result.job.account.name
     for input_id, why in result.settled.items():
-        dispatcher.study.settle(step, name, input_id, "failed" if why else "done")
-        if why:
+        unsure = step == "arrival" and input_id in result.unsure
+        dispatcher.study.settle(step, name, input_id, "failed" if why and not unsure else "done")
+        if unsure:
+            dispatcher.study.doubt_arrival(name, input_id)
+            dispatcher.progress.warn(f"{input_id} may not have arrived in {name}, but counts as given. {why}")
+        elif why:
             outcome = (
-                f"did not arrive in {name}, and counts as absent" if step == "arrival" else f"stays in {name}"
+                f"did not arrive in {name}{', and counts as absent' * (not dispatcher.study.config.stepped)}"
+                if step == "arrival"
+                else f"stays in {name}"
             )
             dispatcher.progress.warn(f"{input_id} {outcome}. {why}")
         elif title := result.titles.get(input_id):
@@ -124,7 +134,9 @@ def _require_some_arrival(study: Study, accounts: Sequence[AccountRecord]) -> No
     """When every input fails, the set-up is at fault. So they are tried again once it is mended."""
     cells = study.cells("arrival", "failed")
     failed = [(account.name, key) for account in accounts for key in cells.get(account.name, ())]
-    if failed and not _has_arrivals(study, accounts):
+    # A round of a stepped audit may bring just one input, whose failure says little.
+    enough = min(len(study.inputs()), FAILED_INPUTS // 2) if study.config.stepped else 1
+    if failed and len({key for _, key in failed}) >= enough and not _has_arrivals(study, accounts):
         with study.transaction():
             for name, key in failed:
                 study.settle("arrival", name, key, "pending")

@@ -47,6 +47,12 @@ def forget(
 
 
 def _choose_removals(study: Study, only: Sequence[str]) -> None:
+    if study.config.stepped:
+        raise XRayError(
+            f"{study.folder} is a stepped study, so in the end every account holds every input. A deletion "
+            "audit needs accounts that never had it, to tell targeting that persists from an output that "
+            "everybody gets. Run an audit without --stepped, and use `xray forget` on that."
+        )
     units = study.units()
     for key in set(only) - study.inputs().keys():
         raise XRayError(

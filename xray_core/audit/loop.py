@@ -20,8 +20,9 @@ from xray_core.audit.place import add_tracked_inputs, place_inputs
 from xray_core.audit.plan import plan_study
 from xray_core.audit.request import AuditRequest, RunSettings
 from xray_core.audit.resume import service_of_new_study, service_of_study, take_changes
-from xray_core.audit.rounds import rounds_wanted, wait_for_next_round
+from xray_core.audit.rounds import next_due, rounds_wanted, wait_for_next_round
 from xray_core.audit.start_workers import require_browser, started_workers
+from xray_core.audit.step_through import last_round, step_through
 from xray_core.plugins.plugin import Plugin
 from xray_core.progress import Progress
 from xray_core.sandbox.starting import RunningSandbox
@@ -29,8 +30,13 @@ from xray_core.study.opening import is_study, reading, require_room, writing
 from xray_core.workers.dispatcher import Dispatcher
 from xray_core.workers.failures import Unreachable
 
+_FEWEST_ROUNDS = 2  # for a before and an after
 
-def run_steps(dispatcher: Dispatcher, plugin: Plugin, sandbox: RunningSandbox | None) -> None:
+
+def run_steps(
+    dispatcher: Dispatcher, plugin: Plugin, sandbox: RunningSandbox | None, until: int | None
+) -> None:
+    """`until` is the round after which a stepped audit waits; by default, its last."""
     study, progress = dispatcher.study, dispatcher.progress
     add_tracked_inputs(study, progress)
     if sandbox:
@@ -38,7 +44,14 @@ def run_steps(dispatcher: Dispatcher, plugin: Plugin, sandbox: RunningSandbox | 
         study.set("truth", sandbox.target.truth(study.inputs()))
     if study.setting("deletion"):
         return
-    if not study.units():
+    begin = sandbox.begin_round if sandbox else lambda number: None
+    if study.config.stepped:
+        if not study.units():
+            place_inputs(study, [[key] for key in study.inputs()])
+        step_through(dispatcher, plugin, begin, last_round(study) if until is None else until)
+        return
+    begin(study.next_round())
+    if study.inputs() and not study.units():
         scout_inputs(dispatcher, plugin)
         groups = matched_groups(study)
         place_inputs(study, groups)
@@ -80,11 +93,13 @@ def run_audit(
         with started_workers(study, plugin, sandbox, settings, progress) as (dispatcher, running):
             while True:
                 tried, logged = time.time(), study.last_action()
+                until = None if interval is None else _round_due(study, interval)
                 try:
-                    run_steps(dispatcher, plugin, running)
+                    run_steps(dispatcher, plugin, running, until)
                     if study.last_action() == logged:  # nothing was left to do, so keep the old schedule
                         tried = 0
-                    yield conclude(study, progress)
+                    if until is None or not study.config.stepped or study.next_round() > _FEWEST_ROUNDS:
+                        yield conclude(study, progress)
                 except Unreachable as error:
                     if interval is None:
                         raise
@@ -93,6 +108,11 @@ def run_audit(
                     return
                 wait_for_next_round(study, tried, interval, progress)
                 dispatcher.failures.wake()
+
+
+def _round_due(study: Study, interval: float) -> int:
+    """The next round if its time has come, and otherwise the one that is under way."""
+    return study.next_round() - (time.time() < next_due(study, 0, interval))
 
 
 @contextmanager

@@ -8,12 +8,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from xray_core.audit.factors import levels_by_number, with_levels
 from xray_core.engine.planning import placement
+from xray_core.engine.planning.steps import draw_rounds
 from xray_core.errors import XRayError
 from xray_core.model import Item
 from xray_core.progress import Progress
 from xray_core.study import tracked
-from xray_core.study.records import AccountRecord
+from xray_core.study.records import AccountRecord, Stretch
 from xray_core.study.store import Study
 
 
@@ -21,7 +23,11 @@ def place_inputs(study: Study, groups: Sequence[Sequence[str]]) -> None:
     accounts = study.accounts()
     with study.transaction():
         study.set_units(groups)
-        _store(study, placement.place(len(groups), len(accounts), study.config.seed), accounts)
+        if study.config.stepped:
+            _schedule(study, accounts, list(study.inputs()))
+        elif groups:
+            levels = levels_by_number(study.config.factors, accounts)
+            _store(study, placement.place(len(groups), len(accounts), study.config.seed, levels), accounts)
 
 
 def add_tracked_inputs(study: Study, progress: Progress) -> None:
@@ -47,8 +53,14 @@ def add_inputs(study: Study, items: Sequence[Item]) -> list[Item]:
         return []
     _require_unchanged(study)
     with study.transaction():
-        if not study.units():
+        if not has_begun(study):
             study.add_inputs(new)
+            return new
+        if study.config.stepped:
+            study.add_inputs(new, study.next_round())
+            study.set_units([item.id] for item in new)
+            _schedule(study, study.accounts(), [item.id for item in new])
+            _start_afresh(study)
             return new
         held = placement.add_inputs(_planned(study), len(new), study.config.seed + len(known))
         study.add_inputs(new, study.next_round())
@@ -65,14 +77,30 @@ def add_accounts(study: Study, members: Sequence[AccountRecord]) -> None:
         raise XRayError(f"{study.folder} has an account {name} already. List only the new accounts.")
     old = study.accounts()
     with study.transaction():
-        if not study.units():
+        members = with_levels(members, study.config.factors, study.config.seed, len(old))
+        if not has_begun(study):
             study.add_accounts(members)
             return
-        held = placement.add_accounts(_planned(study), len(members), study.config.seed + len(old))
-        block = max(account.block for account in old) + 1
+        planned, block = _planned(study), max(account.block for account in old) + 1
         study.add_accounts(replace(account, block=block) for account in members)
-        _store(study, held, study.accounts())
+        if study.config.stepped:
+            _schedule(study, members, list(study.inputs()))
+        elif planned.size:
+            held = placement.add_accounts(planned, len(members), study.config.seed + len(old))
+            _store(study, held, study.accounts())
         _start_afresh(study)
+
+
+def has_begun(study: Study) -> bool:
+    return bool(study.units() or study.rounds("audit"))
+
+
+def _schedule(study: Study, accounts: Sequence[AccountRecord], inputs: Sequence[str]) -> None:
+    """Draw a round for each input in each account, among the study's usual number from the next one on."""
+    first, rounds, names = study.next_round(), study.config.rounds, [account.name for account in accounts]
+    drawn = draw_rounds(len(inputs), len(names), rounds, study.config.seed, len(study.stretches()))
+    cells = ((names[a], inputs[i], first + int(turn)) for (a, i), turn in np.ndenumerate(drawn))
+    study.schedule(Stretch(first, first + rounds - 1, names, inputs), cells)
 
 
 def _require_unchanged(study: Study) -> None:

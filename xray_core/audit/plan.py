@@ -6,8 +6,10 @@ import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from xray_core.audit.factors import accounts_for_factors, checked, with_levels
 from xray_core.audit.lists import fresh_seed, is_count, numbered, read_accounts, read_inputs
-from xray_core.audit.request import AuditRequest, GivenAccounts
+from xray_core.audit.request import AuditRequest
+from xray_core.engine.planning import steps
 from xray_core.engine.planning.placement import place
 from xray_core.engine.planning.sizes import accounts_needed
 from xray_core.errors import XRayError
@@ -35,19 +37,33 @@ class NewStudy:
 
 
 def plan_study(request: AuditRequest, plugin: Plugin, sandbox: Sandbox | None) -> NewStudy:
-    service = plugin.service
-    if request.inputs is not None:
-        inputs: Sequence[Item] = read_inputs(request.inputs, plugin)
-    elif sandbox:
-        inputs = sandbox.inputs
-    else:
-        raise XRayError(f"A live audit needs --inputs FILE, with one {service.input_kind} a line.")
+    service, stepped = plugin.service, bool(request.stepped)
+    seed = request.seed if request.seed is not None else fresh_seed() if request.live else SANDBOX_SEED
+    inputs = _inputs(request, plugin, sandbox, seed)
     browser = request.live if request.browser is None else request.browser
     for side in sides(plugin).values() if request.live and not browser else ():
         if side.service.needs_browser:
             raise XRayError(f"{side.service.title} can only be audited in a browser. Leave out --no-browser.")
-    scouting = request.matching and service.contexts > 0 and len(inputs) >= FEWEST_TO_MATCH
-    members = _members(request.accounts, len(inputs), service.coverage, scouting)
+    factors = checked(request.factors, browser=browser, live=request.live)
+    usual = accounts_needed(len(inputs) + len(factors), service.coverage).confirm
+    if stepped and not factors:
+        usual = max(steps.USUAL_ACCOUNTS, steps.fewest_stepped_accounts(len(inputs), service.coverage))
+    given = request.accounts
+    members = (
+        numbered(accounts_for_factors(factors, usual) if factors else usual)
+        if given is None
+        else read_accounts(given)
+    )
+    rounds, scouts = request.rounds or service.rounds, []
+    if stepped:
+        _require_own_algorithm(request)
+        steps.require_accounts(len(members))
+        rounds = request.rounds or steps.default_rounds(max(1, len(inputs)), len(members), service.coverage)
+        steps.require_size(len(inputs), len(members), rounds)
+    elif inputs:
+        if request.matching and service.contexts > 0 and len(inputs) >= FEWEST_TO_MATCH:
+            scouts = [AccountRecord("scout") if not given or is_count(given) else members.pop()]
+        _require_enough(len(inputs), members, scouts)
     config = Config(
         id=secrets.token_hex(8),
         service=plugin.name,
@@ -56,28 +72,44 @@ def plan_study(request: AuditRequest, plugin: Plugin, sandbox: Sandbox | None) -
         site=service.site,
         live=request.live,
         browser=browser,
-        seed=request.seed if request.seed is not None else fresh_seed() if request.live else SANDBOX_SEED,
-        rounds=request.rounds or service.rounds,
+        seed=seed,
+        rounds=rounds,
         algorithm=request.algorithm or "xray",
         options=given_options(plugin),
         switches=sandbox.lasting_switches if sandbox else {},
         caveats=list(service.caveats),
+        stepped=stepped,
+        factors=factors,
     )
-    return NewStudy(config, inputs, members)
+    usual_levels = {name: levels[0] for name, levels in factors.items()}
+    scouts = [replace(scout, scout=True, levels=usual_levels) for scout in scouts]
+    return NewStudy(config, inputs, [*with_levels(members, factors, seed), *scouts])
 
 
-def _members(
-    given: GivenAccounts | None, inputs: int, coverage: float, scouting: bool
-) -> list[AccountRecord]:
-    members = (
-        read_accounts(given) if given is not None else numbered(accounts_needed(inputs, coverage).confirm)
-    )
-    scouts = []
-    if scouting:
-        scouts = [AccountRecord("scout") if not given or is_count(given) else members.pop()]
+def _inputs(request: AuditRequest, plugin: Plugin, sandbox: Sandbox | None, seed: int) -> Sequence[Item]:
+    if request.inputs is not None:
+        return read_inputs(request.inputs, plugin)
+    if request.latest or request.sample:
+        raise XRayError(
+            "--latest and --sample choose among the inputs in a file. Name it with --inputs FILE."
+        )
+    if request.factors and not request.stepped:
+        return []
+    if sandbox:
+        return sandbox.inputs
+    raise XRayError(f"A live audit needs --inputs FILE, with one {plugin.service.input_kind} a line.")
+
+
+def _require_own_algorithm(request: AuditRequest) -> None:
+    if request.algorithm not in (None, "xray"):
+        raise XRayError(
+            "The paper's algorithms know only the fixed design. Leave out --algorithm or --stepped."
+        )
+
+
+def _require_enough(inputs: int, members: Sequence[AccountRecord], scouts: Sequence[AccountRecord]) -> None:
     try:
         place(inputs, len(members), 0)
     except XRayError as error:
         aside = " The file's last account is the scout, unless you add --no-matching."
         raise XRayError(f"{error}{aside if scouts and scouts[0].fields else ''}") from error
-    return [*members, *(replace(scout, scout=True) for scout in scouts)]

@@ -31,6 +31,10 @@ class AuditRequest:
     matching: bool = True
     options: Mapping[str, str] = field(default_factory=dict)
     switches: Mapping[str, str] = field(default_factory=dict)
+    stepped: bool | None = None
+    factors: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    latest: int | None = None  # of the inputs in the file, only so many
+    sample: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from xray_core.audit.factors import checked
 from xray_core.audit.lists import is_count, read_accounts, read_inputs, source_of
 from xray_core.audit.request import AuditRequest
 from xray_core.audit.rounds import rounds_wanted, want_rounds
@@ -48,6 +49,12 @@ def _require_same(study: Study, request: AuditRequest, plugin: Plugin, sandbox: 
     for what, said, kept in (
         ("seed", request.seed, config.seed),
         ("algorithm", request.algorithm, config.algorithm),
+        ("design", request.stepped and "stepped", "stepped" if config.stepped else "fixed"),
+        (
+            "factors",
+            checked(request.factors, browser=config.browser, live=config.live) or None,
+            config.factors,
+        ),
         ("use of a browser", request.browser, config.browser),
         ("sandbox switches", sandbox and sandbox.lasting_switches, config.switches),
     ):
@@ -96,6 +103,8 @@ def _fixed_options(plugin: Plugin) -> dict[tuple[str, str], OptionValue]:
 
 def take_changes(study: Study, request: AuditRequest) -> None:
     """What a repeated command may change without making it another study."""
+    if study.config.stepped and request.rounds and request.rounds < study.config.rounds:
+        raise _another_study(study, f"its schedule has {study.config.rounds} rounds, not {request.rounds}")
     if request.rounds and request.rounds > rounds_wanted(study):
         want_rounds(study, request.rounds)
     if not study.units():

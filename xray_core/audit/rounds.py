@@ -25,16 +25,20 @@ def want_rounds(study: Study, count: int) -> None:
 
 def counted_rounds(study: Study, phase: Phase) -> list[Round]:
     """Rounds that are still open, or that nearly all accounts completed."""
-    _close_stale_rounds(study, phase)
+    close_stale_rounds(study, phase)
     visits, enough = whole_visits(study, phase), NEARLY_ALL * len(study.accounts())
     start = study.setting("counting_from", 1)
     rounds = [each for each in study.rounds(phase) if each.number >= start]
     return [each for each in rounds if not each.closed or len(visits.get(each.number, ())) >= enough]
 
 
+def next_due(study: Study, tried: float, interval: float) -> float:
+    return max([tried, *(each.started for each in study.rounds("audit"))]) + interval
+
+
 def wait_for_next_round(study: Study, tried: float, interval: float, progress: Progress) -> None:
     """Return when a round is due, or as soon as the person tracks a new input."""
-    due = max([tried, *(each.started for each in study.rounds("audit"))]) + interval
+    due = next_due(study, tried, interval)
     clock = time.strftime("%Y-%m-%d %H:%M:%S", time.localtime(due))
     progress.say(f"The next round starts at {clock}. Ctrl-C stops.")
     refused = tracked.waiting(study.folder) if study.setting("tracking_refused") else []
@@ -42,13 +46,16 @@ def wait_for_next_round(study: Study, tried: float, interval: float, progress: P
         if tracked.waiting(study.folder) not in ([], refused):
             return
         time.sleep(min(1.0, interval))
-    # One more, however many have failed: a site that has begun to block must not be pressed harder.
-    want_rounds(study, len(counted_rounds(study, "audit")) + 1)
+    if not study.config.stepped:
+        # One more, however many have failed: a site that has begun to block must not be pressed harder.
+        want_rounds(study, len(counted_rounds(study, "audit")) + 1)
 
 
-def _close_stale_rounds(study: Study, phase: Phase) -> None:
+def close_stale_rounds(study: Study, phase: Phase) -> None:
     """Budgets and prices drift, so a visit made long after the others in its round would mislead."""
     for each in study.rounds(phase) if study.config.live else ():
-        last = study.value("SELECT max(time) FROM visits WHERE round = ?", each.number) or each.started
-        if not each.closed and time.time() - last > STALE_AFTER:
+        last = study.value("SELECT max(time) FROM visits WHERE round = ?", each.number)
+        if last is None and study.config.stepped:  # its inputs are still arriving
+            continue
+        if not each.closed and time.time() - (last or each.started) > STALE_AFTER:
             study.close_round(each.number)

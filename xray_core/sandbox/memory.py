@@ -15,12 +15,14 @@ CREATE TABLE IF NOT EXISTS holdings (
 CREATE TABLE IF NOT EXISTS notes (
     role TEXT, visitor TEXT, key TEXT, value TEXT NOT NULL, UNIQUE (role, visitor, key));
 CREATE TABLE IF NOT EXISTS topics (role TEXT, input TEXT, topic TEXT NOT NULL, UNIQUE (role, input));
+CREATE TABLE IF NOT EXISTS arrivals (role TEXT, visitor TEXT, input TEXT, round, UNIQUE (role, visitor, input));
 """
 
 
 class Memory:
     def __init__(self, path: Path) -> None:
         path.touch(mode=0o600)
+        self.round = 1  # in which inputs are arriving
         self._lock = threading.Lock()
         self._db = sqlite3.connect(path, check_same_thread=False, isolation_level=None, timeout=30)
         try:
@@ -34,11 +36,12 @@ class Memory:
         with self._lock:
             self._db.close()
 
-    def _run(self, sql: str, *values: str) -> list[Any]:
+    def _run(self, sql: str, *values: str | int) -> list[Any]:
         with self._lock:
             return self._db.execute(sql, values).fetchall()
 
     def hold(self, role: str, visitor: str, input_id: str) -> None:
+        self._run("INSERT OR IGNORE INTO arrivals VALUES (?, ?, ?, ?)", role, visitor, input_id, self.round)
         self._run(
             "INSERT INTO holdings (role, visitor, input) VALUES (?, ?, ?) "
             "ON CONFLICT DO UPDATE SET removed = 0 WHERE removed",
@@ -54,6 +57,10 @@ class Memory:
     def holdings(self, role: str, visitor: str, *, with_removed: bool = False) -> list[str]:
         sql = "SELECT input, removed FROM holdings WHERE role = ? AND visitor = ? ORDER BY rowid"
         return [held for held, removed in self._run(sql, role, visitor) if with_removed or not removed]
+
+    def arrived_after(self, role: str, visitor: str, number: int) -> set[str]:
+        sql = "SELECT input FROM arrivals WHERE role = ? AND visitor = ? AND round > ?"
+        return {held for (held,) in self._run(sql, role, visitor, number)}
 
     def note(self, role: str, visitor: str, key: str, value: str) -> None:
         self._run("INSERT OR REPLACE INTO notes VALUES (?, ?, ?, ?)", role, visitor, key, value)

@@ -44,6 +44,9 @@ class RunningSandbox:
         for world in self.worlds.values():
             world.learn(input_ids)
 
+    def begin_round(self, number: int) -> None:
+        self.target.memory.round = number
+
     def account_fields(self, name: str) -> dict[str, str]:
         return {
             f"{role}.{key}" if role else key: value

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import lru_cache
 from hashlib import blake2b
 from random import Random
+from string import ascii_lowercase, ascii_uppercase, digits
 
 from xray_core.model import Item
 
@@ -16,6 +17,8 @@ TopicRule = tuple[frozenset[str], ...]  # an OR of ANDs
 
 AND_SHARE = OR_SHARE = 0.08
 PERSONALISED_PRICES = 3
+_RENAMED = 5  # characters
+LATEST_PULL = 4  # how much likelier an output is while its input is among the latest
 CONTEXT_PULL = 12  # how much likelier an output is beside an input that it targets
 
 
@@ -67,12 +70,23 @@ class Targeting:
         return eligible
 
     def shown(
-        self, visitor: str, topics: frozenset[str], slots: int, open_topic: str, kind: str, draw: Random
+        self,
+        visitor: str,
+        interests: Mapping[str, float],
+        slots: int,
+        open_topic: str,
+        kind: str,
+        draw: Random,
     ) -> list[Item]:
-        ranked = []
+        ranked, topics = [], frozenset(interests)
+        fading = min(interests.values(), default=1) < 1
         for campaign, weight in self._eligible(visitor, topics):
             if kind and campaign.item.fields.get("kind") != kind:
                 continue
+            if fading and (met := [clause for clause in campaign.rule if clause <= topics]):
+                if draw.random() > max(interests[topic] for clause in met for topic in clause):
+                    continue
+                weight *= LATEST_PULL
             if open_topic and any(open_topic in clause and clause <= topics for clause in campaign.rule):
                 weight *= CONTEXT_PULL
             ranked.append((draw.expovariate(weight), campaign.item))
@@ -85,6 +99,15 @@ class Targeting:
         if campaign and campaign.dearer_for in topics:
             factor *= 1 + campaign.mark_up
         return round(Decimal(item.fields["price"]) * Decimal(factor), 2)
+
+
+def one_of_many(item: Item, draw: Random) -> Item:
+    """Another output like this one. Only the end of the id differs, so that it keeps the site's form."""
+    ending = "".join(
+        draw.choice(next((kind for kind in (digits, ascii_lowercase, ascii_uppercase) if old in kind), old))
+        for old in item.id[-_RENAMED:]
+    )
+    return replace(item, id=item.id[:-_RENAMED] + ending)
 
 
 def _campaign(item: Item, topics: Sequence[str], coverage: float, draw: Random, enabled: bool) -> Campaign:

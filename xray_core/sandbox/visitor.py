@@ -6,7 +6,10 @@ from decimal import Decimal
 from random import Random
 
 from xray_core.model import Item
+from xray_core.sandbox.targeting import one_of_many
 from xray_core.sandbox.world import World
+
+_REPEATED = 0.05  # of the outputs, where there is a long tail
 
 
 class Visitor:
@@ -17,7 +20,7 @@ class Visitor:
         self._world = world
         self._round = round_number
         self._draw = Random(f"{world.seed}/{world.role}/{name}/{moment}")
-        self._interests: frozenset[str] | None = None
+        self._interests: dict[str, float] | None = None
 
     @property
     def inputs(self) -> list[str]:
@@ -46,17 +49,20 @@ class Visitor:
     def shown(self, slots: int, *, context: str = "", kind: str = "") -> list[Item]:
         """The outputs that win up to `slots` places; if given, beside `context` and of one `kind`."""
         topic = self._world.topic(context) if context else ""
-        return self._world.targeting.shown(self.name, self._topics(), slots, topic, kind, self._draw)
+        items = self._world.targeting.shown(self.name, self._topics(), slots, topic, kind, self._draw)
+        if not self._world.switches.long_tail:
+            return items
+        return [item if self._draw.random() < _REPEATED else one_of_many(item, self._draw) for item in items]
 
     def price(self, item: Item) -> Decimal:
         """The item's `price`, drifting from round to round and, for a few outputs, personalised."""
-        return self._world.targeting.price(item, self._topics(), self._round)
+        return self._world.targeting.price(item, frozenset(self._topics()), self._round)
 
     def token(self) -> str:
         """Noise for a tracking URL, different each time."""
         return f"{self._draw.getrandbits(64):016x}"
 
-    def _topics(self) -> frozenset[str]:
+    def _topics(self) -> dict[str, float]:
         if self._interests is None:
-            self._interests = self._world.interests(self.name)
+            self._interests = self._world.interests(self.name, self._round)
         return self._interests

@@ -12,6 +12,8 @@ from xray_core.sandbox.memory import Memory
 from xray_core.sandbox.switches import Switches
 from xray_core.sandbox.targeting import Targeting, TopicRule
 
+KEPT_BY_AN_OLDER_INPUT = 0.85  # of its strength, whenever another arrives
+
 
 class World:
     """`informant` is the world whose inputs this one's outputs follow: itself, unless two are linked."""
@@ -61,9 +63,16 @@ class World:
             self.learn([input_id])
         return self._topic_of[input_id]
 
-    def interests(self, visitor: str) -> frozenset[str]:
-        held = self.memory.holdings(self.informant.role, visitor, with_removed=not self.switches.forgets)
-        return frozenset(map(self.topic, held))
+    def interests(self, visitor: str, round_number: int) -> dict[str, float]:
+        """The visitor's topics, each with the share of its strength that is left."""
+        role, switches = self.informant.role, self.switches
+        held = self.memory.holdings(role, visitor, with_removed=not switches.forgets)
+        if switches.delay:
+            now = round_number or self.memory.round
+            unnoticed = self.memory.arrived_after(role, visitor, now - switches.delay)
+            held = [each for each in held if each not in unnoticed]
+        kept = KEPT_BY_AN_OLDER_INPUT if switches.latest else 1.0
+        return {self.topic(each): kept ** (len(held) - place) for place, each in enumerate(held, 1)}
 
     def truth(self, input_ids: Iterable[str]) -> dict[str, dict[str, list[list[str]]]]:
         """The rules behind outputs and prices, as far as these inputs can trigger them."""

@@ -59,7 +59,16 @@ MIGRATIONS = [
     CREATE INDEX visits_by_round ON visits (round);
     CREATE INDEX pages_by_visit ON pages (visit);
     CREATE INDEX failed_pages ON pages (visit) WHERE state NOT IN ('ok', 'empty');
+    """,
     """
+    ALTER TABLE placement ADD COLUMN from_round INTEGER;  -- as drawn, in a stepped study
+    ALTER TABLE placement ADD COLUMN unsure INTEGER NOT NULL DEFAULT 0;  -- its arrival could not be checked
+    ALTER TABLE accounts ADD COLUMN levels TEXT NOT NULL DEFAULT '{}';
+    CREATE TABLE descriptions (number INTEGER PRIMARY KEY, attributes TEXT NOT NULL UNIQUE);
+    ALTER TABLE observations ADD COLUMN position INTEGER;
+    ALTER TABLE observations ADD COLUMN description INTEGER REFERENCES descriptions;
+    CREATE TABLE pictures (output TEXT PRIMARY KEY, sha256 TEXT NOT NULL);
+    """,
 ]
 
 

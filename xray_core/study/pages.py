@@ -1,4 +1,4 @@
-"""The pages as collected: compressed files, named by the SHA-256 of their text."""
+"""The pages and pictures as collected: compressed files, each named by its SHA-256."""
 
 from __future__ import annotations
 
@@ -16,7 +16,14 @@ def page_file(study: Path, digest: str) -> Path:
 
 
 def keep_page(study: Path, body: str, *, durable: bool) -> str:
-    data = body.encode(errors="replace")
+    return keep_file(study, body.encode(errors="replace"), durable=durable)
+
+
+def stored_page(study: Path, digest: str) -> str:
+    return stored_file(study, digest).decode()
+
+
+def keep_file(study: Path, data: bytes, *, durable: bool) -> str:
     digest = sha256(data).hexdigest()
     path = page_file(study, digest)
     if not path.exists():
@@ -31,7 +38,7 @@ def keep_page(study: Path, body: str, *, durable: bool) -> str:
     return digest
 
 
-def stored_page(study: Path, digest: str) -> str:
+def stored_file(study: Path, digest: str) -> bytes:
     path = page_file(study, digest)
     try:
         data = gzip.decompress(path.read_bytes())
@@ -41,4 +48,4 @@ def stored_page(study: Path, digest: str) -> str:
         data = None
     if data is None or sha256(data).hexdigest() != digest:
         raise XRayError(f"The stored page {path} does not match its hash. Restore it from a copy.")
-    return data.decode()
+    return data

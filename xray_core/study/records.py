@@ -29,6 +29,18 @@ class Config:
     options: Mapping[str, OptionValue]
     switches: Mapping[str, str]
     caveats: Sequence[str]
+    stepped: bool = False
+    factors: Mapping[str, Sequence[str]] = field(default_factory=dict)  # the levels of each
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Each of these inputs got a round for each of these accounts, drawn by itself from `first` to `last`."""
+
+    first: int
+    last: int
+    accounts: Sequence[str]
+    inputs: Sequence[str]
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from xray_core.model import Item
-from xray_core.study.records import AccountRecord, Action, Config, Phase, Round, Step
+from xray_core.study.records import AccountRecord, Action, Config, Phase, Round, Step, Stretch
 
 
 class Study:
@@ -77,10 +77,12 @@ class Study:
         self.db.executemany("UPDATE inputs SET unit = ? WHERE id = ?", pairs)
 
     def accounts(self, *, scouts: bool = False) -> list[AccountRecord]:
-        sql = "SELECT name, fields, block, worker, paused FROM accounts WHERE scout = ? ORDER BY rowid"
+        sql = (
+            "SELECT name, fields, block, worker, paused, levels FROM accounts WHERE scout = ? ORDER BY rowid"
+        )
         return [
-            AccountRecord(name, json.loads(fields), scouts, *rest)
-            for name, fields, *rest in self.rows(sql, scouts)
+            AccountRecord(name, json.loads(fields), scouts, block, worker, paused, json.loads(levels))
+            for name, fields, block, worker, paused, levels in self.rows(sql, scouts)
         ]
 
     def everyone(self) -> list[AccountRecord]:
@@ -88,8 +90,11 @@ class Study:
 
     def add_accounts(self, members: Iterable[AccountRecord]) -> None:
         self.db.executemany(
-            "INSERT INTO accounts (name, fields, scout, block, worker) VALUES (?, ?, ?, ?, ?)",
-            [(m.name, json.dumps(dict(m.fields)), m.scout, m.block, m.worker) for m in members],
+            "INSERT INTO accounts (name, fields, scout, block, worker, levels) VALUES (?, ?, ?, ?, ?, ?)",
+            [
+                (m.name, json.dumps(dict(m.fields)), m.scout, m.block, m.worker, json.dumps(dict(m.levels)))
+                for m in members
+            ],
         )
 
     def set_fields(self, account: str, fields: Mapping[str, str]) -> None:
@@ -103,6 +108,24 @@ class Study:
 
     def place(self, cells: Iterable[tuple[str, str]]) -> None:
         self.db.executemany("INSERT OR IGNORE INTO placement (account, input) VALUES (?, ?)", cells)
+
+    def schedule(self, stretch: Stretch, cells: Iterable[tuple[str, str, int]]) -> None:
+        self.db.executemany("INSERT INTO placement (account, input, from_round) VALUES (?, ?, ?)", cells)
+        self.set("stretches", [asdict(each) for each in (*self.stretches(), stretch)])
+
+    def stretches(self) -> list[Stretch]:
+        return [Stretch(**each) for each in self.setting("stretches", [])]
+
+    def due(self, step: Step) -> dict[str, list[str]]:
+        """By account, the inputs that are pending, and not meant for a round that has yet to begin."""
+        sql = f"SELECT account, input FROM placement WHERE {step} = 'pending' AND coalesce(from_round, 0) < ?"
+        due: dict[str, list[str]] = {}
+        for account, input_id in sorted(self.rows(sql, self.next_round())):
+            due.setdefault(account, []).append(input_id)
+        return due
+
+    def doubt_arrival(self, account: str, input_id: str) -> None:
+        self.rows("UPDATE placement SET unsure = 1 WHERE account = ? AND input = ?", account, input_id)
 
     def cells(self, step: Step, *states: str) -> dict[str, list[str]]:
         """By account, the inputs whose arrival or removal is `pending`, `done` or `failed`."""

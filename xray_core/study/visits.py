@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import json
 import time
 from collections.abc import Callable, Iterator, Sequence
 
 from xray_core.model import Page, Reading
-from xray_core.study.pages import keep_page, stored_page
+from xray_core.study.pages import keep_file, keep_page, stored_page
 from xray_core.study.records import Collected, Phase
 from xray_core.study.store import Study
 
@@ -21,6 +22,10 @@ INSERT INTO outputs (id, title, kind) VALUES (?, ?, ?) ON CONFLICT (id) DO UPDAT
     title = iif((length(excluded.title), excluded.title) > (length(title), title), excluded.title, title),
     kind = min(kind, excluded.kind)
 WHERE excluded.title != title OR excluded.kind != kind
+"""
+_KEEP_OBSERVATION = """
+INSERT INTO observations VALUES (
+    ?, (SELECT number FROM outputs WHERE id = ?), ?, ?, ?, ?, (SELECT number FROM descriptions WHERE attributes = ?))
 """
 _WHOLE = """
 SELECT round, account, min(visits.id) FROM visits JOIN rounds ON round = number
@@ -43,6 +48,10 @@ def keep_visit(
             values = (visit, page.url, page.status, page.context, page.part, digest, collected.time)
             row = study.db.execute("INSERT INTO pages VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, 'ok', '')", values)
             readings[row.lastrowid or 0] = page.context, collected.reading
+            for output, picture in collected.pictures.items():
+                if not study.value("SELECT 1 FROM pictures WHERE output = ?", output):
+                    digest = keep_file(study.folder, picture, durable=study.config.live)
+                    study.rows("INSERT INTO pictures VALUES (?, ?)", output, digest)
         _keep_readings(study, readings)
 
 
@@ -81,6 +90,17 @@ def stored_sightings(study: Study, page: int) -> dict[str, Sighting]:
     return {output: (shown, price, currency) for output, shown, price, currency in study.rows(sql, page)}
 
 
+def _stored_places(study: Study, page: int) -> dict[str, tuple[int, str | None]]:
+    sql = """SELECT id, position, attributes FROM observations JOIN outputs ON output = outputs.number
+        LEFT JOIN descriptions ON description = descriptions.number WHERE page = ? AND position NOT NULL"""
+    return {output: (position, said) for output, position, said in study.rows(sql, page)}
+
+
+def stored_pictures(study: Study) -> dict[str, str]:
+    """By output, the hash of its picture."""
+    return dict(study.rows("SELECT output, sha256 FROM pictures"))
+
+
 def stored_pages(study: Study) -> Iterator[tuple[int, str, Callable[[], Page]]]:
     """Each page's number, its state, and a way to load it that checks its hash."""
     for row in study.rows("SELECT id, state, url, sha256, status, context, part FROM pages ORDER BY id"):
@@ -101,10 +121,8 @@ def reread(study: Study, parse: Callable[[Page], Reading], advance: Callable[[],
         for number, state, load in stored_pages(study):
             page = load()
             reading = parse(page)
-            changed += (state, stored_sightings(study, number)) != (
-                reading.state,
-                sightings(page.context, reading),
-            )
+            before = state, stored_sightings(study, number), _stored_places(study, number)
+            changed += before != (reading.state, sightings(page.context, reading), _places(reading))
             study.rows("DELETE FROM observations WHERE page = ?", number)
             study.rows("UPDATE pages SET state = 'ok', note = '' WHERE id = ?", number)
             _keep_readings(study, {number: (page.context, reading)})
@@ -122,11 +140,26 @@ def _keep_readings(study: Study, readings: dict[int, tuple[str, Reading]]) -> No
         if (subject := reading.subject) and subject.id == context:
             study.name_input(context, subject.title)
             described.add((context, subject.title, "recommendation"))
-        observations += [(page, output, *seen) for output, seen in sightings(context, reading).items()]
+        places = _places(reading)
+        observations += [
+            (page, output, *seen, *places.get(output, (None, None)))
+            for output, seen in sightings(context, reading).items()
+        ]
     _keep_selectors(study, [reading for _, reading in readings.values()])
     study.db.executemany(_KEEP_OUTPUT, sorted(described))
-    sql = "INSERT INTO observations VALUES (?, (SELECT number FROM outputs WHERE id = ?), ?, ?, ?)"
-    study.db.executemany(sql, observations)
+    descriptions = sorted({(row[-1],) for row in observations if row[-1]})
+    study.db.executemany("INSERT OR IGNORE INTO descriptions (attributes) VALUES (?)", descriptions)
+    study.db.executemany(_KEEP_OBSERVATION, observations)
+
+
+def _places(reading: Reading) -> dict[str, tuple[int, str | None]]:
+    """Each output's position and attributes, where the page first shows it."""
+    places: dict[str, tuple[int, str | None]] = {}
+    for output in reading.outputs:
+        if output.id and output.id not in places:
+            said = json.dumps(dict(output.attributes), sort_keys=True) if output.attributes else None
+            places[output.id] = output.position or len(places) + 1, said
+    return places
 
 
 def _keep_selectors(study: Study, readings: Sequence[Reading]) -> None:

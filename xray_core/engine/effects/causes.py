@@ -42,18 +42,18 @@ def best_rules(values: Floats, design: Design) -> BestRules:
     """For each row of `values` (NaN where missing), the rule with the strongest exact test."""
     blocks = np.where(np.isnan(values), -1, design.blocks)
     centred, known = centred_within(blocks, values), (blocks >= 0).astype(float)
-    single = _fits(centred, known, design)
+    single = fits(centred, known, design)
     first = np.abs(single).argmax(axis=1)
     has = design.held.T[first]
-    fits = [single, _fits(centred, known, design, among=has), _fits(centred, known, design, besides=has)]
+    fitting = [single, fits(centred, known, design, among=has), fits(centred, known, design, besides=has)]
     shapes = np.array([ONE, AND, OR])[: 3 if design.distinct > 1 else 1]
     levels = (
         np.array([_SHARES[s] if len(shapes) > 1 else 1 for s in shapes])
         / 2
         / rules_per_shape(design.distinct)[shapes]
     )
-    second = np.column_stack([np.abs(fit).argmax(axis=1) for fit in fits[: len(shapes)]])
-    z = np.column_stack([pick(fits[at], second[:, [at]])[:, 0] for at in range(len(shapes))])
+    second = np.column_stack([np.abs(fit).argmax(axis=1) for fit in fitting[: len(shapes)]])
+    z = np.column_stack([pick(fitting[at], second[:, [at]])[:, 0] for at in range(len(shapes))])
     pair = np.sort(np.stack([np.broadcast_to(first[:, None], second.shape), second], axis=2), axis=2)
     rules = np.dstack([np.broadcast_to(shapes, second.shape), pair, pair[..., 1]])
     rough = rough_tail(np.abs(z)) / levels
@@ -126,7 +126,7 @@ def _inputs_of(rules: list[Clauses]) -> list[int]:
     return list(dict.fromkeys(index for rule in rules for clause in rule for index in clause))
 
 
-def _fits(
+def fits(
     centred: Floats, known: Floats, design: Design, among: Bools | None = None, besides: Bools | None = None
 ) -> Floats:
     """Rows by inputs: z-scores for the scope of each input, `among` some accounts or `besides` some."""

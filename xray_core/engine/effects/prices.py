@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from math import lgamma, log
 
@@ -46,8 +47,13 @@ class PriceResult:
     proven: list[int] = field(default_factory=list)
 
 
-def compare_prices(seen: PriceSightings, design: Design) -> list[PriceResult]:
-    """A result for each product that accounts with different inputs saw in the same sitting."""
+def compare_prices(
+    seen: PriceSightings, design: Design, instead: Mapping[int, int] | None = None
+) -> list[PriceResult]:
+    """A result for each product that accounts with different inputs saw in the same sitting.
+
+    Of two levels, either could be named. `instead` gives, for the usual one, the other.
+    """
     if not design.distinct:
         return []
     kind = np.unique(design.held, axis=0, return_inverse=True)[1].ravel()[seen.account]
@@ -66,12 +72,15 @@ def compare_prices(seen: PriceSightings, design: Design) -> list[PriceResult]:
                 [found[at] for at in varying.tolist()],
                 batch if len(varying) == len(found) else batch.of(varying),
                 design,
+                instead or {},
             )
         results += found
     return results
 
 
-def _examine(results: list[PriceResult], seen: PriceSightings, design: Design) -> None:
+def _examine(
+    results: list[PriceResult], seen: PriceSightings, design: Design, instead: Mapping[int, int]
+) -> None:
     scores = without_extremes(seen.markups)
     best = best_rules(scores, design)
     p = np.minimum(best.tail / best.level, 1)
@@ -81,6 +90,9 @@ def _examine(results: list[PriceResult], seen: PriceSightings, design: Design) -
         hopeful.tolist(), all_causes(scores[hopeful], best.rules[hopeful], design), strict=True
     ):
         rules[row] = causes
+    rules = [
+        [[[instead.get(r[0][0], r[0][0])]] if len(r) == len(r[0]) == 1 else r for r in each] for each in rules
+    ]
     number = np.array([len(each) for each in rules])
     for size in np.unique(number).tolist():
         rows = np.flatnonzero(number == size).tolist()

@@ -53,11 +53,11 @@ def fit_sizes(values: Floats, causes: Floats, witness: Ints | None = None, *, st
     # However alike those measured were, the next account on either side may be an exception.
     lever = weights if witness is None else own
     unseen = effect**2 * (np.maximum(lever.max(axis=2), 0) ** 2 + np.minimum(lever.min(axis=2), 0) ** 2)
-    margin = _student(np.maximum(freedom, 1))[:, None] * np.sqrt(variance + unseen)
+    margin = student(np.maximum(freedom, 1))[:, None] * np.sqrt(variance + unseen)
     measured = (freedom[:, None] > 0) & (own.sum(axis=2) > 0.5)
     return Sizes(effect, np.where(measured, margin, np.inf), np.where(known, errors, np.nan))
 
 
-def _student(freedom: Ints) -> Floats:
+def student(freedom: Ints) -> Floats:
     """The 97.5% point of Student's distribution, within 1%."""
     return np.asarray(1.96 + 2.37 / freedom + 2.8 / freedom**2.0 + 5.6 / freedom**4.0)

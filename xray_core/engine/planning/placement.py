@@ -7,6 +7,7 @@ Once no two accounts agree, it is an independent draw.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import count as count_from
 from math import comb
 
@@ -17,6 +18,8 @@ from xray_core.engine.planning.separation import separate
 from xray_core.errors import XRayError
 
 MOST_CELLS = 20_000_000
+_OURS = int.from_bytes(b"XRay")  # or a simulation with the same seed would draw the same numbers
+_RESHUFFLES = 100_000  # with factors, no way to split the accounts may be left
 _REDRAWS = 12  # just short of a full factorial, an empty account may be unavoidable
 
 
@@ -25,17 +28,28 @@ def fewest_accounts(inputs: int) -> int:
     return next(n for n in count_from(2) if comb(n, n // 2) // (2 - n % 2) >= inputs)
 
 
-def place(inputs: int, accounts: int, seed: int) -> Bools:
-    """Put each input in half the accounts."""
+def place(inputs: int, accounts: int, seed: int, levels: Ints | None = None) -> Bools:
+    """Put each input in half the accounts, evenly among those with the same `levels` of the factors."""
     _check_size(inputs, accounts)
     rng = generator(seed, 0)
     for _ in range(_REDRAWS):
-        held = _widen(np.zeros((accounts, 0), bool), inputs, rng)
-        if accounts < 2**inputs:
+        held = _widen(np.zeros((accounts, 0), bool), inputs, rng, levels)
+        if accounts < 2**inputs and levels is None:
             separate(held, rng)
         if _needs_no_redraw(held):
             break
     return held
+
+
+def deal_levels(sizes: Sequence[int], accounts: int, seed: int, block: int = 0) -> Ints:
+    """Accounts by factors: each one's levels, dealt in turn among the accounts that agree on the earlier ones."""
+    rng = generator(seed, 5, block)
+    levels, alike = np.zeros((accounts, len(sizes)), int), np.zeros(accounts, int)
+    for column, size in zip(levels.T, sizes, strict=True):
+        order = np.lexsort((rng.random(accounts), rng.permutation(accounts)[alike]))
+        column[order] = np.concatenate([rng.permutation(size) for _ in range(0, accounts, size)])[:accounts]
+        alike = np.unique(size * alike + column, return_inverse=True)[1]
+    return levels
 
 
 def add_inputs(held: Bools, count: int, seed: int) -> Bools:
@@ -66,7 +80,7 @@ def coin_flips(inputs: int, accounts: int, seed: int) -> Bools:
 
 
 def generator(seed: int, *purpose: int) -> np.random.Generator:
-    return np.random.default_rng([seed % 2**64, *purpose])
+    return np.random.default_rng([seed % 2**64, _OURS, *purpose])
 
 
 def _check_addition(count: int, what: str) -> None:
@@ -93,15 +107,21 @@ def _needs_no_redraw(held: Bools) -> bool:
     return bool(inputs < 3 or accounts >= 2**inputs or held.any(axis=1).all())
 
 
-def _widen(held: Bools, count: int, rng: np.random.Generator) -> Bools:
+def _widen(held: Bools, count: int, rng: np.random.Generator, levels: Ints | None = None) -> Bools:
     accounts, old = held.shape
     grown = np.hstack([held, np.zeros((accounts, count), bool)])
     alike = np.zeros(accounts, int)
     taken: set[bytes] = set()
+    if levels is not None:
+        alike = np.unique(levels, axis=0, return_inverse=True)[1].ravel()
+        splits = (factor == level for factor in levels.T for level in np.unique(factor))
+        taken = {(split ^ split[0]).tobytes() for split in splits}
     for index, column in enumerate(grown.T):
         if index >= old:
             column[:] = _deal(alike, accounts // 2, rng)
-            while (column ^ column[0]).tobytes() in taken:  # the same as another, or its opposite
+            for _ in range(_RESHUFFLES):
+                if (column ^ column[0]).tobytes() not in taken:  # the same as another, or its opposite
+                    break
                 column[:] = rng.permutation(column)
         taken.add((column ^ column[0]).tobytes())
         alike = _split(alike, column)

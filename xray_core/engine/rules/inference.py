@@ -25,22 +25,28 @@ _SAMPLE = 1200  # outputs from which the model is learnt
 _SAMPLE_CELLS = 400_000
 _STEPS = 10
 _EXPLAINED_AWAY = np.float32(-3)
-_IMPOSSIBLE = np.float32(-1e4)
+IMPOSSIBLE = np.float32(-1e4)
 
 
 @dataclass(frozen=True)
-class Inference:
-    """The leading rules for each output. The first is the one that stands the best chance in the test."""
+class Leading:
+    """The leading rules for each output."""
 
     rules: Ints  # outputs by rules by 4
     evidence: Floats  # outputs by rules: log Bayes factors against being untargeted
     untargeted: Floats  # each output's probability of following no rule
     given_some: Floats  # outputs by rules: probabilities if it does follow one
-    activity: Activity
 
     @property
     def possible(self) -> Bools:
-        return self.evidence > _IMPOSSIBLE / 2
+        return self.evidence > IMPOSSIBLE / 2
+
+
+@dataclass(frozen=True)
+class Inference(Leading):
+    """Each output's first rule is the one that stands the best chance in the test."""
+
+    activity: Activity
 
 
 def infer(design: Design, counts: Floats, beside: Beside | None, seed: int) -> Inference:
@@ -52,13 +58,13 @@ def infer(design: Design, counts: Floats, beside: Beside | None, seed: int) -> I
     weigher.learn(sample)
 
     rules = np.zeros((len(counts), min(_KEPT, weigher.width.total), 4), np.int32)
-    evidence = np.full(rules.shape[:2], _IMPOSSIBLE)
+    evidence = np.full(rules.shape[:2], IMPOSSIBLE)
     promising = everything
     if len(counts) > len(sample):
         weigher.weigh(everything, _GLANCE, rules, evidence)
         # The starting priors too: where little is targeted, the learnt ones would hide half of an AND.
         glanced = rules[:, : _GLANCE.total], evidence[:, : _GLANCE.total]
-        doubts = [priors.posterior(*glanced)[0] for priors in (weigher.priors, RulePriors(design))]
+        doubts = [priors.posterior(*glanced)[0] for priors in (weigher.priors, RulePriors(design.inputs))]
         promising = np.flatnonzero(np.minimum(*doubts) < 0.9)
     weigher.weigh(promising, weigher.width, rules, evidence)
     untargeted, given_some = weigher.priors.refined(rules, evidence, promising)
@@ -71,7 +77,7 @@ class _Weigher:
     def __init__(self, design: Design, counts: Floats, beside: Beside | None) -> None:
         self.design, self.counts = design, counts
         self.contexts = None if beside is None else Contexts(beside, design, len(counts))
-        self.model, self.priors = Model(design.accounts), RulePriors(design)
+        self.model, self.priors = Model(design.accounts), RulePriors(design.inputs)
         self.width = _THOROUGH if design.accounts < _MANY_ACCOUNTS else _BRISK
         self.activity = Activity.even(design.accounts)
         self.excess = 0.5
@@ -145,7 +151,7 @@ class _Weigher:
             # An input that every account holds can still show in the contexts, but only there.
             evidence *= self.design.varies[listed.rules[..., 1]]
             evidence += summed_over_inputs(listed.rules, hints)
-        return np.where(listed.real, np.maximum(evidence, _IMPOSSIBLE / 4), _IMPOSSIBLE)
+        return np.where(listed.real, np.maximum(evidence, IMPOSSIBLE / 4), IMPOSSIBLE)
 
     def _ceiling(self, counts: Floats, inside: Bools) -> Floats:
         """The most evidence that each rule may claim, given what else could be behind it."""

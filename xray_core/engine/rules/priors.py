@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from xray_core.engine.arrays import Floats, Ints, batches, pick, softmax
-from xray_core.engine.design import Design, tally
+from xray_core.engine.design import tally
 from xray_core.engine.rules.shapes import ARITY, NOT, SHAPES, rules_per_shape, shares
 
 _TARGETED = 0.3
@@ -16,11 +16,11 @@ _ATTRACTS = (np.arange(3) < ARITY[:, None]) & (np.arange(len(SHAPES)) != NOT)[:,
 
 
 class RulePriors:
-    def __init__(self, design: Design) -> None:
-        self._inputs = design.inputs
-        self._start = _TARGETED * shares(design.inputs)
+    def __init__(self, inputs: int) -> None:
+        self._inputs = inputs
+        self._start = _TARGETED * shares(inputs)
         self._shapes = self._start
-        self._rules = np.maximum(rules_per_shape(design.inputs), 1)
+        self._rules = np.maximum(rules_per_shape(inputs), 1)
 
     def logs(self, rules: Ints) -> Floats:
         """Log prior odds of each rule against being untargeted."""

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from xray_core.engine.arrays import Floats
-from xray_core.engine.design import Design
+from xray_core.engine.arrays import Bools, Floats, Ints
 from xray_core.engine.false_discoveries import FALSE_DISCOVERY_RATE
-from xray_core.engine.rules.inference import Inference
-from xray_core.engine.rules.shapes import NOT, ONE, Clauses, clauses, scopes
+from xray_core.engine.rules.inference import Leading
+from xray_core.engine.rules.shapes import NOT, ONE, Clauses, clauses
 
 TARGETED, SUPPRESSED, UNTARGETED, UNKNOWN = "targeted", "suppressed", "untargeted", "unknown"
 _WORTH_NAMING = 0.3  # for a single input; any other rule must be more likely right than wrong
@@ -27,13 +27,16 @@ class Verdict:
     note: str = ""
 
 
-def decide(design: Design, inference: Inference, q: Floats) -> list[Verdict]:
+def decide(
+    inference: Leading, q: Floats, scopes: Callable[[Ints], Bools | Ints], worth_naming: float = _WORTH_NAMING
+) -> list[Verdict]:
+    """`scopes` says, account by account, whom each of some rules picks out, or from when."""
     # A large study proves effects that are too slight for the model to expect.
     untargeted = np.minimum(inference.untargeted, q / FALSE_DISCOVERY_RATE)
     verdicts = [Verdict(UNTARGETED, chance) for chance in untargeted.tolist()]
     confirmed = q <= FALSE_DISCOVERY_RATE
     possible = inference.possible
-    open_to_a_rule = confirmed | (untargeted <= 1 - _WORTH_NAMING)
+    open_to_a_rule = confirmed | (untargeted <= 1 - worth_naming)
     for output in np.flatnonzero(open_to_a_rule & possible.any(axis=1)).tolist():
         chances = inference.given_some[output] * (1 - untargeted[output])
         order = np.argsort(-inference.given_some[output], kind="stable")
@@ -42,9 +45,9 @@ def decide(design: Design, inference: Inference, q: Floats) -> list[Verdict]:
         rules, best = inference.rules[output, order], float(chances[order[0]])
         together = best
         if len(order) > 1:
-            inside = scopes(rules, design)
+            inside = scopes(rules)
             together = float(chances[order] @ (inside == inside[0]).all(axis=1))
-        enough = _WORTH_NAMING if rules[0, 0] == ONE else 0.5
+        enough = worth_naming if rules[0, 0] == ONE else 0.5
         named = together >= enough or (confirmed[output] and untargeted[output] < 0.5)
         if named or confirmed[output] or untargeted[output] < 0.5:
             verdicts[output] = _verdict(rules.tolist(), best, named=named, tied=together > best)

@@ -1,0 +1,62 @@
+"""Who the visitor seems to be: the factors that an audit varies, and each account's level of them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from math import prod
+
+import numpy as np
+
+from xray_core.accounts.persona import check_factor
+from xray_core.engine.arrays import Ints
+from xray_core.engine.planning.placement import deal_levels
+from xray_core.errors import XRayError
+from xray_core.study.records import AccountRecord
+
+Factors = Mapping[str, Sequence[str]]
+
+
+def read_factors(typed: Sequence[str]) -> dict[str, list[str]]:
+    factors: dict[str, list[str]] = {}
+    for text in typed:
+        name, _, levels = (part.strip() for part in text.partition("="))
+        if not levels:
+            raise XRayError(
+                f"--vary {text} has no levels. Write --vary NAME=A,B, such as device=desktop,iphone."
+            )
+        if name in factors:
+            raise XRayError(f"--vary names {name} twice. Give all its levels at once, as {name}=A,B,C.")
+        factors[name] = [level.strip() for level in levels.split(",")]
+    return factors
+
+
+def checked(factors: Factors, *, browser: bool, live: bool) -> dict[str, list[str]]:
+    return {name: check_factor(name, levels, browser=browser, live=live) for name, levels in factors.items()}
+
+
+def accounts_for_factors(factors: Factors, at_least: int) -> int:
+    """The nearest number above that gives every level as many accounts as the others."""
+    sizes = [len(levels) for levels in factors.values()]
+    at_least = at_least * max(sizes, default=2) // 2
+    step = prod(sizes) if prod(sizes) <= at_least else int(np.lcm.reduce(sizes))
+    return -(-at_least // step) * step
+
+
+def with_levels(
+    accounts: Sequence[AccountRecord], factors: Factors, seed: int, earlier: int = 0
+) -> list[AccountRecord]:
+    for name, levels in factors.items():
+        if len(accounts) + earlier < len(levels):
+            raise XRayError(f"Too few accounts: {name} has {len(levels)} levels, and each needs several.")
+    dealt = deal_levels([len(levels) for levels in factors.values()], len(accounts), seed, earlier).tolist()
+    return [
+        replace(account, levels={name: factors[name][at] for name, at in zip(factors, row, strict=True)})
+        for account, row in zip(accounts, dealt, strict=True)
+    ]
+
+
+def levels_by_number(factors: Factors, accounts: Sequence[AccountRecord]) -> Ints | None:
+    if not factors:
+        return None
+    return np.array([[list(factors[name]).index(each.levels[name]) for name in factors] for each in accounts])

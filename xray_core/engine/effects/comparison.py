@@ -1,0 +1,98 @@
+"""Put each row of numbers, with each input, to the exact test of the study's design."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from math import comb
+
+import numpy as np
+
+from xray_core.engine.arrays import Bools, Floats, Ints, batches, centred_within, row_quantiles
+from xray_core.engine.design import Design
+from xray_core.engine.effects.causes import fits, without_extremes, worth_testing
+from xray_core.engine.false_discoveries import FALSE_DISCOVERY_RATE
+from xray_core.engine.proof.order import neighbours
+from xray_core.engine.proof.significance import measured_tail, rough_tail
+from xray_core.engine.schedule import Schedule
+from xray_core.engine.stepped.changes import own_swings, promising_changes
+
+_FEWEST_WITNESSES = 4  # accounts that differ from the usual one
+
+
+@dataclass(frozen=True)
+class Compared:
+    """The pairs of a row and an input that were worth testing. The others among `questions` have a p of 1."""
+
+    rows: Ints
+    inputs: Ints
+    directions: Ints  # 1 for more, -1 for less, and 0 for neither
+    p: Floats
+    unguarded: Floats  # the same, but for the order in which the accounts were collected
+    questions: int
+
+
+@dataclass(frozen=True)
+class Order:
+    """When each account was collected, and the inputs whose accounts were collected apart from the rest."""
+
+    clock: Floats
+    apart: Bools
+
+
+def compare_fixed(values: Floats, design: Design, asked: Bools, order: Order | None) -> Compared:
+    """`values` is rows by accounts, or NaN, and `asked` says which inputs to test."""
+    values = values.copy()
+    rough, z = np.ones((2, len(values), design.inputs), np.float32)
+    questions = 0
+    for batch in batches(len(values), max(design.accounts, design.inputs)):
+        values[batch] = some = without_extremes(values[batch])
+        blocks = np.where(np.isnan(some), -1, design.blocks)
+        z[batch] = fits(centred_within(blocks, some), (blocks >= 0).astype(float), design)
+        answerable = _answerable(some, design) & asked
+        rough[batch] = np.where(answerable, np.minimum(2 * rough_tail(np.abs(z[batch]) + 1e-9), 0.999), 1)
+        questions += int(answerable.sum())
+    rows, inputs = np.nonzero(rough < 1)
+    worth = worth_testing(rough[rows, inputs])
+    rows, inputs = rows[worth], inputs[worth]
+    directions = np.where(z[rows, inputs] < 0, -1, 1)
+
+    def p_within(blocks: Ints, pairs: Ints) -> Floats:
+        p = np.ones(len(pairs))
+        for batch in batches(len(pairs), design.accounts):
+            at = pairs[batch]
+            p[batch] = 2 * measured_tail(
+                values[rows[at]] * directions[at, None], design.held.T[inputs[at]], blocks
+            )
+        return np.minimum(p, 1)
+
+    unguarded = p_within(design.blocks, np.arange(len(rows)))
+    p = unguarded.copy()
+    if order:
+        doubted = np.flatnonzero(order.apart[inputs])
+        p[doubted] = np.maximum(p[doubted], p_within(neighbours(order.clock, design.blocks), doubted))
+    return Compared(rows, inputs, directions, p, unguarded, questions)
+
+
+def compare_stepped(values: Floats, schedule: Schedule, asked: Bools) -> Compared:
+    """`values` is rows by accounts by rounds, or NaN."""
+    moving = (np.abs(own_swings(values)[0]) > 1e-7).any(axis=2).sum(axis=1)
+    answerable = np.flatnonzero(moving >= min(_FEWEST_WITNESSES, schedule.accounts))
+    rows, inputs, directions, tails = promising_changes(values[answerable], schedule)
+    order = np.argsort(tails, kind="stable")
+    _, first = np.unique((rows * schedule.inputs + inputs)[order], return_index=True)  # the better direction
+    best = order[first][asked[inputs[order[first]]]]
+    p = np.minimum(2 * tails[best], 1)
+    return Compared(
+        answerable[rows[best]], inputs[best], directions[best], p, p, len(answerable) * int(asked.sum())
+    )
+
+
+def _answerable(values: Floats, design: Design) -> Bools:
+    """Rows by inputs: whether any result could be significant. The test takes all of that as given."""
+    known = ~np.isnan(values)
+    unusual = (np.abs(values - row_quantiles(values, 0.5)[:, None]) > 1e-9).sum(axis=1)
+    accounts, holders = known.sum(axis=1, keepdims=True), np.rint(known @ design.matrix).astype(int)
+    fewer = np.minimum(holders, accounts - holders)
+    ways = np.array([[comb(n, k) for k in range(5)] for n in range(42)])
+    enough = ways[np.minimum(accounts, 41), np.minimum(fewer, 4)] >= 2 / FALSE_DISCOVERY_RATE
+    return np.asarray(enough & (unusual[:, None] >= np.minimum(fewer, _FEWEST_WITNESSES)))

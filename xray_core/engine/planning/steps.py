@@ -1,0 +1,65 @@
+"""The schedule of a stepped audit, and how many rounds it takes."""
+
+from __future__ import annotations
+
+from math import ceil, log
+
+import numpy as np
+
+from xray_core.engine.arrays import Ints
+from xray_core.engine.planning.placement import MOST_CELLS, generator
+from xray_core.errors import XRayError
+
+USUAL_ACCOUNTS = 8
+MOST_ROUNDS = 365
+_FEWEST_ROUNDS, _MOST_ADVISED = 8, 60
+
+
+def draw_rounds(inputs: int, accounts: int, rounds: int, seed: int, stretch: int = 0) -> Ints:
+    """Accounts by inputs: the round, from 0, in which each arrives. The test relies on each being its own draw."""
+    require_size(inputs, accounts, rounds)
+    return np.asarray(generator(seed, 4, stretch).integers(rounds, size=(accounts, inputs)))
+
+
+def require_size(inputs: int, accounts: int, rounds: int) -> None:
+    if inputs < 1:
+        raise XRayError(
+            "A stepped audit needs inputs that can arrive. List at least one, or leave out --stepped."
+        )
+    if not 2 <= rounds <= MOST_ROUNDS:
+        raise XRayError(f"A stepped audit has from 2 to {MOST_ROUNDS} rounds, not {rounds}. Change --rounds.")
+    if inputs * accounts > MOST_CELLS:
+        raise XRayError(
+            f"{inputs:,} inputs in {accounts:,} accounts is past the limit of {MOST_CELLS:,} pairs. "
+            "Use fewer accounts or split the inputs into several studies."
+        )
+
+
+def require_accounts(accounts: int) -> None:
+    if accounts < 2:
+        raise XRayError(
+            f"Too few accounts: a stepped audit needs at least 2, not {accounts}. Four or more are better."
+        )
+
+
+def rounds_needed(inputs: int, accounts: int, coverage: float) -> int | None:
+    """Rounds to confirm about four targeted outputs in five; None if the accounts are too few for that.
+
+    Each account that an output reaches tells in which of the rounds it began. The constants are fitted to
+    simulations, and checked by `python -m benchmarks.paper stepped`.
+    """
+    exponent = (log(inputs) + _SLACK) / (_TOLD * accounts * coverage)
+    rounds = max(_FEWEST_ROUNDS, 2 * ceil(np.exp(min(exponent + _BLUR, 10)) / 2))
+    return rounds if rounds <= _MOST_ADVISED else None
+
+
+def default_rounds(inputs: int, accounts: int, coverage: float) -> int:
+    return rounds_needed(inputs, accounts, coverage) or _MOST_ADVISED
+
+
+def fewest_stepped_accounts(inputs: int, coverage: float) -> int:
+    """The fewest for which some number of rounds will do."""
+    return next(n for n in range(2, 100_000) if rounds_needed(inputs, n, coverage))
+
+
+_SLACK, _TOLD, _BLUR = 5.0, 0.68, 0.75

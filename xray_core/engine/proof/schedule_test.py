@@ -1,0 +1,85 @@
+"""The exact test of a stepped audit.
+
+A table gives each account a score for every round in which an input might have arrived, and must be made
+without seeing when it did. If the input changes nothing, its real rounds are one draw among all others,
+whatever drifts and whatever the other inputs do. So the chance of as high a total can be worked out.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from xray_core.engine.arrays import Floats, Ints, batches
+from xray_core.engine.schedule import Schedule
+
+_GRADE = 0.2  # scores are rounded to multiples of it
+_MOST_CONVOLVED = 64  # accounts; with more, a bound is sharp enough
+_SMALL_ENOUGH, _HOPELESS = 1e-10, 0.6
+_SHUFFLES = (1_000, 20_000, 400_000)
+_ENOUGH_AS_HIGH = 20
+_WORK = 2e11  # multiplications for the last stage of shuffles
+
+
+def schedule_tail(tables: Floats, inputs: Ints, schedule: Schedule) -> Floats:
+    """For each table (accounts by rounds) and input, the chance that other rounds would score as high."""
+    grades = np.rint((tables - tables.min(axis=2, keepdims=True, initial=np.inf)) / _GRADE).astype(np.int16)
+    totals = np.take_along_axis(grades, schedule.arrival.T[inputs][..., None], axis=2).sum(axis=(1, 2))
+    tails = np.ones(len(tables))
+    if schedule.draws:
+        for batch in batches(len(tables), schedule.accounts * max(256, schedule.rounds)):
+            tails[batch] = _drawn_tail(grades[batch], totals[batch], schedule.chances(inputs[batch]))
+    else:
+        for index in np.unique(inputs).tolist():
+            rows = inputs == index
+            tails[rows] = _shuffled_tail(grades[rows], totals[rows], schedule, index, _WORK * rows.mean())
+    return np.clip(tails, 1e-300, 1)
+
+
+def _drawn_tail(grades: Ints, totals: Ints, chances: Floats) -> Floats:
+    rows, accounts, _ = grades.shape
+    width = int(grades.max()) + 1
+    cells = np.arange(rows * accounts).reshape(rows, accounts, 1) * width + grades
+    spread = np.bincount(cells.ravel(), chances.ravel(), rows * accounts * width).reshape(
+        rows, accounts, width
+    )
+    # Chernoff's bound never falls below the exact tail, so it can stand in where the exact one cannot matter.
+    slopes = _GRADE * np.array([0.5, 1, 2, 4])
+    moments = np.log(spread @ np.exp(np.outer(np.arange(width), slopes))).sum(axis=1)
+    tails: Floats = np.exp(np.minimum(moments - totals[:, None] * slopes, 0).min(axis=1))
+    open_rows = np.flatnonzero((tails > _SMALL_ENOUGH) & (tails < _HOPELESS) & (accounts <= _MOST_CONVOLVED))
+    if len(open_rows):
+        size = 1 << int(grades[open_rows].max(axis=2).sum(axis=1).max()).bit_length()
+        total_chances = np.fft.irfft(np.fft.rfft(spread[open_rows], size).prod(axis=1), size)
+        exact = (total_chances * (np.arange(size) >= totals[open_rows, None])).sum(axis=1)
+        tails[open_rows] = np.minimum(
+            tails[open_rows], np.maximum(exact, 0) + 1e-13
+        )  # the transform's rounding
+    return tails
+
+
+def redrawn(schedule: Schedule, index: int, count: int, rng: np.random.Generator) -> Ints:
+    """`count` other ways in which one input might have arrived: a round for each account."""
+    if schedule.draws:
+        below = schedule.chances(np.array([index]))[0].cumsum(axis=1)[:, :-1]
+        return np.column_stack([np.searchsorted(edges, rng.random(count), side="right") for edges in below])
+    rounds = np.tile(schedule.arrival[:, index], (count, 1))
+    for block in np.unique(schedule.blocks):
+        rounds[:, schedule.blocks == block] = rng.permuted(rounds[:, schedule.blocks == block], axis=1)
+    return rounds
+
+
+def _shuffled_tail(grades: Ints, totals: Ints, schedule: Schedule, index: int, work: float) -> Floats:
+    """Count the shuffles that score as high, with more of them for the tables that few have matched."""
+    rng = np.random.default_rng(index)
+    flat = grades.reshape(len(grades), -1).astype(np.float32)
+    as_high, tried = np.zeros((2, len(grades)))
+    for stage in _SHUFFLES:
+        rows = np.flatnonzero(as_high < _ENOUGH_AS_HIGH)
+        count = max(_SHUFFLES[0], min(stage, int(work / max(1, flat[rows].size))))
+        for batch in batches(count * bool(len(rows)), flat.shape[1]):
+            rounds = redrawn(schedule, index, batch.stop - batch.start, rng)
+            chosen = np.zeros((len(rounds), flat.shape[1]), np.float32)
+            np.put_along_axis(chosen, rounds + np.arange(schedule.accounts) * grades.shape[2], 1, axis=1)
+            as_high[rows] += (flat[rows] @ chosen.T >= totals[rows, None]).sum(axis=1)
+            tried[rows] += len(rounds)
+    return np.asarray((as_high + 1) / (tried + 1))

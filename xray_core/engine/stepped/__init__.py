@@ -1,0 +1,1 @@
+"""Stepped audits: when an output starts or a number changes, set against when each input arrived."""

@@ -1,0 +1,72 @@
+"""Whether a number, such as a price or a share, changes in each account when an input arrives there."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from xray_core.engine.arrays import Bools, Floats, Ints, batches
+from xray_core.engine.proof.schedule_test import schedule_tail
+from xray_core.engine.schedule import Schedule
+
+# The ways in which a service may respond: its delay in rounds, what is left after each round, and a weight.
+_RESPONSES = ((0, 1.0, 0.34), (0, 0.75, 0.26), (0, 0.4, 0.16), (1, 1.0, 0.1), (1, 0.7, 0.08), (2, 0.9, 0.06))
+_SIGNAL = 12.0  # how much more a real change explains than noise does
+_UNMOVED = 0.08  # the share of accounts in which the number does something else
+_MOST_TESTED = 4000
+
+
+def response(rounds: int, delay: int, kept: float) -> Floats:
+    """Arrivals (the last is never) by rounds: the strength of an effect."""
+    age = np.arange(rounds) - np.arange(rounds + 1)[:, None] - delay
+    return np.asarray((age >= 0) * kept ** np.maximum(age, 0), dtype=np.float32)
+
+
+def promising_changes(values: Floats, schedule: Schedule) -> tuple[Ints, Ints, Ints, Floats]:
+    """Rows, inputs, directions and one-sided exact tails. `values` is rows by accounts by rounds, or NaN.
+
+    A pair that is left out has no chance of being confirmed.
+    """
+    total = np.zeros((len(values), 2, schedule.inputs), np.float32)
+    for batch in batches(len(values), 4 * schedule.visited.size):
+        logs = _log_odds(values[batch])
+        for account, arrival in enumerate(schedule.arrival):
+            total[batch] += logs[:, :, account, arrival]
+    flat = np.where(schedule.varies, total, -np.inf).ravel()
+    hopeful = np.flatnonzero(flat > 0)
+    rows, falls, inputs = np.unravel_index(
+        hopeful[np.argsort(-flat[hopeful], kind="stable")[:_MOST_TESTED]], total.shape
+    )
+    tables = np.empty((len(rows), schedule.accounts, schedule.rounds + 1), np.float32)
+    for batch in batches(len(rows), 4 * schedule.visited.size):
+        tables[batch] = _log_odds(values[rows[batch]])[np.arange(len(rows[batch])), falls[batch]]
+    return rows, inputs, 1 - 2 * falls, schedule_tail(tables, inputs, schedule)
+
+
+def own_swings(values: Floats) -> tuple[Floats, Bools]:
+    """Each account's values less its own mean, with 0 for a missing one, and which are known."""
+    known = ~np.isnan(values)
+    filled = np.where(known, values, 0).astype(np.float32)
+    means = filled.sum(axis=-1, keepdims=True) / np.maximum(known.sum(axis=-1, keepdims=True), 1)
+    return np.asarray((filled - means) * known, dtype=np.float32), known
+
+
+def _log_odds(values: Floats) -> Floats:
+    """Rows by up or down by accounts by arrivals, with odds whose mean is one. It never sees the schedule."""
+    rows, accounts, rounds = values.shape
+    swing, seen = own_swings(values.reshape(-1, rounds))
+    known = seen.astype(np.float32)
+    visits, spread = np.maximum(known.sum(axis=1, keepdims=True), 1), (swing**2).sum(axis=1, keepdims=True)
+    # A long series could overflow, and is convincing well before that.
+    power = np.minimum(visits - 1, 48) / 2
+    odds = np.zeros((2, len(swing), rounds + 1), np.float32)
+    for delay, kept, weight in _RESPONSES:
+        curve = response(rounds, delay, kept).T
+        contrast = known @ curve**2 - (known @ curve) ** 2 / visits
+        telling = (contrast > 1e-3) & (spread > 1e-12)
+        fit = np.clip(swing @ curve / np.sqrt(np.where(telling, contrast * spread, np.inf)), -1, 1)
+        either = np.exp(-power * np.log1p(-(fit**2) * _SIGNAL / (1 + _SIGNAL))) / np.sqrt(1 + _SIGNAL)
+        lean = np.tanh(fit * np.sqrt(2 * power))
+        odds += weight * np.where(telling, either * np.stack([1 + lean, 1 - lean]), 1)
+    odds /= odds[..., :-1].mean(axis=2, keepdims=True) + 1e-20
+    logs = np.log((1 - _UNMOVED) * np.minimum(odds, 10 * rounds) + _UNMOVED)
+    return np.asarray(logs.reshape(2, rows, accounts, -1).swapaxes(0, 1))

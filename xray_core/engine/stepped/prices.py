@@ -1,0 +1,99 @@
+"""Which inputs change which product's price in a stepped study, and by how much."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from xray_core.engine.arrays import Bools, Floats, Ints, group_medians
+from xray_core.engine.effects.comparison import compare_stepped
+from xray_core.engine.effects.measurements import measurements
+from xray_core.engine.effects.prices import SAME, Cause, PriceResult
+from xray_core.engine.effects.sightings import PriceSightings
+from xray_core.engine.effects.sizes import fit_sizes
+from xray_core.engine.false_discoveries import FALSE_DISCOVERY_RATE
+from xray_core.engine.proof.guards import Guard
+from xray_core.engine.schedule import Schedule
+from xray_core.engine.stepped.changes import promising_changes
+
+_MOST_CAUSES = 4
+
+
+def compare_stepped_prices(seen: PriceSightings, turn: Ints, schedule: Schedule) -> list[PriceResult]:
+    """A result for each product that several accounts saw in one round. `turn` is each sighting's round."""
+    if not schedule.distinct or not len(turn):
+        return []
+    logs = measurements(seen.product, seen.account, turn, 0 * turn, np.log(seen.price), schedule)
+    scores, typical = logs.scores, group_medians(seen.product, seen.price, seen.products)
+    tested = compare_stepped(scores, schedule, schedule.varies)
+    p = np.minimum(tested.p * schedule.distinct, 1)
+    results = []
+    for product in np.flatnonzero((~np.isnan(scores)).any(axis=(1, 2))).tolist():
+        accounts = int((~np.isnan(scores[product])).any(axis=1).sum())
+        results.append(result := PriceResult(product, accounts, typical[product], typical[product]))
+        if np.nanmax(np.abs(scores[product])) <= SAME:
+            continue
+        pairs = np.flatnonzero(tested.rows == product)
+        pairs = pairs[np.argsort(p[pairs], kind="stable")]
+        pairs = pairs[: np.clip((p[pairs] <= FALSE_DISCOVERY_RATE).sum(), 1, _MOST_CAUSES)]
+        inputs = tested.inputs[pairs].tolist() or [int(schedule.varies.argmax())]
+        _measure(result, inputs, logs.by_visit(product), schedule)
+        if len(pairs) and result.causes[0].effect * tested.directions[pairs[0]] > 0:
+            result.p = result.unguarded = float(p[pairs[0]])
+            result.proven = [
+                index
+                for index, cause, direction in zip(
+                    inputs, result.causes, tested.directions[pairs], strict=True
+                )
+                if cause.effect * direction > 0
+            ]
+            _guard_listing(result, ~np.isnan(logs.by_visit(product)), schedule)
+    return results
+
+
+def _measure(result: PriceResult, inputs: list[int], logs: Floats, schedule: Schedule) -> None:
+    """Fit the causes together, with a level for each account and for each round."""
+    known = ~np.isnan(logs)
+    inside = np.array([schedule.scope([[index]]) for index in inputs])
+    y, *x = (_twice_centred(np.where(known, each, np.nan)).ravel() for each in (logs, *inside))
+    witness = np.repeat(np.arange(schedule.accounts), schedule.rounds)
+    sizes = fit_sizes(y[None], np.array(x)[None], witness, strays=True)
+    errors = sizes.errors.reshape(logs.shape)
+    for index, has, effect, margin in zip(
+        inputs, inside, sizes.effect[0].tolist(), sizes.margin[0].tolist(), strict=True
+    ):
+        after, before = (has & known), (~has & known)
+        both = after.any(axis=1) & before.any(axis=1)
+        own = effect + _mean(errors, after, 1) - _mean(errors, before, 1)
+        affected = int((both & (own * np.sign(effect) > max(abs(effect) / 2, SAME))).sum())
+        result.causes.append(
+            Cause([[index]], effect, margin, int(both.sum()), int(before.any(axis=1).sum()), affected)
+        )
+    result.price_with, result.price_without = (
+        float(np.exp(np.median(logs[side if side.any() else known])))
+        for side in (inside[0] & known, ~inside[0] & known)
+    )
+
+
+def _guard_listing(result: PriceResult, listed: Bools, schedule: Schedule) -> None:
+    """Where an input decides when the product is shown, the prices compared differ in more than that input."""
+    if result.p > FALSE_DISCOVERY_RATE or listed[schedule.visited].all():
+        return
+    _, inputs, _, tails = promising_changes(np.where(schedule.visited, listed, np.nan)[None], schedule)
+    selecting = set(inputs[tails <= FALSE_DISCOVERY_RATE / 10].tolist())
+    for cause in result.causes:
+        if cause.rule[0][0] in selecting:
+            cause.guard = Guard.LISTING
+    if result.causes[0].guard:
+        result.p = 1.0
+
+
+def _twice_centred(values: Floats) -> Floats:
+    known = ~np.isnan(values)
+    for _ in range(1 if known.all() else 12):
+        values = values - _mean(values, known, 0)
+        values = values - _mean(values, known, 1)[:, None]
+    return values
+
+
+def _mean(values: Floats, among: Bools, axis: int) -> Floats:
+    return np.asarray(np.where(among, values, 0).sum(axis=axis) / np.maximum(among.sum(axis=axis), 1))
