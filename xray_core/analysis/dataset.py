@@ -10,24 +10,10 @@ import numpy as np
 import pandas as pd
 
 from xray_core.analysis.looks import Look, periods
+from xray_core.analysis.questions import Questions
 from xray_core.analysis.record import DesignRecord, fingerprint
-from xray_core.analysis.tables import ids, numbers, require_columns
+from xray_core.analysis.tables import ids, numbers
 from xray_core.errors import XRayError
-
-PLACEMENT_COLUMNS = ("account", "input", "block", "from_round")
-OBSERVATION_COLUMNS = (
-    "account",
-    "output",
-    "context",
-    "count",
-    "value",
-    "price",
-    "currency",
-    "time",
-    "round",
-    "title",
-    "kind",
-)
 
 
 @dataclass(frozen=True)
@@ -52,8 +38,12 @@ class Dataset:
     observations: pd.DataFrame
     record: DesignRecord
     outputs: Mapping[str, tuple[str, str | None]] = field(default_factory=dict)  # title and kind
-    unused: Sequence[str] = ()  # columns
+    unused: Mapping[str, str] = field(default_factory=dict)  # columns, and the flag that would use each
     timeless: bool = False  # a sandbox's only clock is the round
+    questions: Questions = field(default_factory=Questions)
+    by: Sequence[str] = ()  # the observations' columns of kinds: categorical text, "" where blank
+    means: Sequence[str] = ()  # and those of numbers: floats, NaN where blank
+    label_source: str = ""  # whose labels were joined on, as a sentence
 
     @property
     def units(self) -> Mapping[str, Sequence[str]]:
@@ -87,16 +77,7 @@ def from_tables(
     placement: pd.DataFrame,
     observations: pd.DataFrame,
     record: DesignRecord | None = None,
-    unused: Sequence[str] = (),
 ) -> Dataset:
-    require_columns(placement, "placement", "input")
-    require_columns(observations, "observations", "output")
-    unused = [
-        *unused,
-        *(str(name) for name in placement.columns if name not in PLACEMENT_COLUMNS),
-        *(str(name) for name in observations.columns if name not in OBSERVATION_COLUMNS),
-        *(["value"] if {"value", "price"} <= set(observations.columns) else []),
-    ]
     notes = []
     if record and (record.placement != fingerprint(placement) or not _covers(record, observations)):
         notes = ["The tables were changed after XRay wrote them, so its record of their design was not used."]
@@ -106,7 +87,7 @@ def from_tables(
         record = DesignRecord(units={name: [name] for name in inputs}, notes=notes)
     if not record.looks:
         record = replace(record, looks=_looks_after_late_inputs(placement, observations))
-    return Dataset(placement, observations, record, _described(observations), unused)
+    return Dataset(placement, observations, record, _described(observations))
 
 
 def _visits(observations: pd.DataFrame) -> dict[int, set[str]]:

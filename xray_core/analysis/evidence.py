@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from xray_core.analysis.prices import Prices, read_prices
+from xray_core.analysis.questions import Questions
 from xray_core.analysis.result_rows import Row
 from xray_core.analysis.results import Results, of_folder, of_study
 from xray_core.analysis.window import WindowResult
@@ -128,11 +129,13 @@ class Evidence:
         return " + ".join(self._dataset.title(member) for member in self.units[unit])
 
 
-def evidence_of(folder: Path, algorithm: str | None = None, seed: int | None = None) -> Evidence:
+def evidence_of(
+    folder: Path, algorithm: str | None = None, seed: int | None = None, questions: Questions | None = None
+) -> Evidence:
     if not is_study(folder):
-        return Evidence(of_folder(folder, algorithm, seed))
+        return Evidence(of_folder(folder, algorithm, seed, questions))
     with reading(folder) as study:
-        return Evidence(of_study(study, algorithm, seed), study)
+        return Evidence(of_study(study, algorithm, seed, questions), study)
 
 
 def _stored_pages(study: Study) -> dict[int, StoredPage]:

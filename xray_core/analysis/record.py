@@ -35,6 +35,7 @@ class DesignRecord:
     notes: Sequence[str] = ()
     obstacles: Sequence[str] = ()  # why finding nothing may mean little
     caveats: Sequence[str] = ()
+    attributes: Sequence[str] = ()  # columns of the observations that are compared unasked
 
     def about(self, placement: pd.DataFrame) -> dict[str, Any]:
         return asdict(self) | {"placement": fingerprint(placement)}
@@ -87,6 +88,7 @@ def record_from(stored: Mapping[str, Any], place: str) -> DesignRecord:
             notes=_texts(stored["notes"]),
             obstacles=_texts(stored["obstacles"]),
             caveats=_texts(stored["caveats"]),
+            attributes=_texts(stored.get("attributes", ())),
         )
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
         raise XRayError(

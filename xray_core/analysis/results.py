@@ -8,17 +8,16 @@ from typing import Any
 
 from xray_core.analysis import health
 from xray_core.analysis.conclusion import nothing_confirmed
-from xray_core.analysis.dataset import Dataset, from_tables
+from xray_core.analysis.dataset import Dataset
 from xray_core.analysis.deletion import deletion_rows
+from xray_core.analysis.intake import about_unused, asked_of_study, from_files
 from xray_core.analysis.obstacles import about_single_sightings
-from xray_core.analysis.record import read_record
+from xray_core.analysis.questions import Questions
 from xray_core.analysis.result_rows import CLAIMS, counts, current, finding_rows, price_rows
 from xray_core.analysis.sandbox_score import score
 from xray_core.analysis.study_tables import from_study
-from xray_core.analysis.tables import listing
 from xray_core.analysis.window import WindowResult, analyze_window
 from xray_core.errors import XRayError
-from xray_core.files.imported import holds_tables, read_folder
 from xray_core.study.opening import is_study, reading
 from xray_core.study.store import Study
 from xray_core.version import __version__
@@ -48,24 +47,14 @@ class Results:
         return sorted({name for look in self.looks for name in look.tables.accounts})
 
 
-def of_folder(folder: Path, algorithm: str | None = None, seed: int | None = None) -> Results:
-    if is_study(folder):
-        with reading(folder) as study:
-            return of_study(study, algorithm, seed)
-    if not holds_tables(folder):
-        cause = (
-            "holds neither a study nor placement.csv and observations.csv"
-            if folder.is_dir()
-            else "is no folder"
-        )
-        raise XRayError(f"{folder} {cause}. Give the folder that `xray run` or `xray plan` made.")
-    placement, observations, unused = read_folder(folder)
-    return of_tables(
-        from_tables(placement, observations, read_record(folder), unused),
-        folder.resolve().name,
-        algorithm,
-        seed,
-    )
+def of_folder(
+    path: Path, algorithm: str | None = None, seed: int | None = None, questions: Questions | None = None
+) -> Results:
+    """Of a study, a folder of tables, or a single file."""
+    if is_study(path):
+        with reading(path) as study:
+            return of_study(study, algorithm, seed, questions)
+    return of_tables(from_files(path, questions or Questions()), path.resolve().name, algorithm, seed)
 
 
 def of_tables(dataset: Dataset, title: str, algorithm: str | None, seed: int | None) -> Results:
@@ -75,7 +64,9 @@ def of_tables(dataset: Dataset, title: str, algorithm: str | None, seed: int | N
     return results
 
 
-def of_study(study: Study, algorithm: str | None = None, seed: int | None = None) -> Results:
+def of_study(
+    study: Study, algorithm: str | None = None, seed: int | None = None, questions: Questions | None = None
+) -> Results:
     config = study.config
     head = {
         "source": "live" if config.live else "sandbox",
@@ -85,7 +76,7 @@ def of_study(study: Study, algorithm: str | None = None, seed: int | None = None
         "site": config.site,
         "study": str(study.folder),
     }
-    results = _analysed(head, from_study(study), algorithm, seed)
+    results = _analysed(head, asked_of_study(from_study(study), questions or Questions()), algorithm, seed)
     document = results.document
     document["versions"] = {**study.runs()[-1]["versions"], **document["versions"]}
     document["collection"] = health.summary(study)
@@ -114,7 +105,7 @@ def _analysed(head: Document, dataset: Dataset, algorithm: str | None, seed: int
     findings, prices = finding_rows(looks, dataset), price_rows(looks, dataset)
     tallies = counts(findings, prices)
     obstacles = [*record.obstacles, *looks[-1].obstacles]
-    unused = f"Columns that were not used: {listing(list(dataset.unused), 12)}." if dataset.unused else ""
+    unused = about_unused(dataset)
     advice = [max(latest, key=_open_leads).advice]
     if not tallies["confirmed"]:
         obstacles += about_single_sightings(looks[-1].tables)

@@ -124,20 +124,6 @@ def listing(names: list[str], most: int = 5) -> str:
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
 
 
-def require_columns(frame: object, name: str, needed: str) -> None:
-    if not isinstance(frame, pd.DataFrame):
-        raise XRayError(f"The {name} must be a pandas DataFrame, not {type(frame).__name__}.")
-    columns = [str(column) for column in frame.columns]
-    if frame.columns.has_duplicates:
-        raise XRayError(f"Two columns of the {name} have the same name: {listing(columns, 12)}. Drop one.")
-    for column in ("account", needed):
-        if column not in columns:
-            raise XRayError(
-                f"There is no column {column!r} in the {name}, only {listing(columns, 12) or 'none at all'}. "
-                f"It needs 'account' and {needed!r}."
-            )
-
-
 def _accounts(frame: pd.DataFrame, name: str) -> Ids:
     accounts = ids(frame, "account")
     if accounts.codes.min(initial=0) < 0:

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from xray_core.analysis.dataset import from_tables
 from xray_core.analysis.export import described_observations
-from xray_core.analysis.record import ATTRIBUTE, record_from
+from xray_core.analysis.intake import from_frames
+from xray_core.analysis.record import ATTRIBUTE
 from xray_core.analysis.result_rows import Row
 from xray_core.analysis.results import Document, Results, of_folder, of_tables
-from xray_core.api.arguments import whole
+from xray_core.api.arguments import as_questions, whole
 from xray_core.report.notebook import as_html, as_text
 
 _FINDINGS = {
@@ -70,7 +70,16 @@ class Analysis:
 
 
 def analyze(
-    placement: pd.DataFrame, observations: pd.DataFrame, *, algorithm: str = "xray", seed: int = 0
+    placement: pd.DataFrame,
+    observations: pd.DataFrame | None = None,
+    *,
+    algorithm: str = "xray",
+    seed: int = 0,
+    columns: Mapping[str, str] | None = None,
+    factors: Sequence[str] = (),
+    by: Sequence[str] = (),
+    means: Sequence[str] = (),
+    labels: str | PathLike[str] | None = None,
 ) -> Analysis:
     """Find which inputs each output and price depends on.
 
@@ -78,20 +87,39 @@ def analyze(
     `output` and optionally `context`, `count`, `time`, `round`, and either `value` (a price as the page
     spelt it) or `price` and `currency`. The p-values assume that accounts got their inputs at random
     within each block.
+
+    Given alone, the first frame holds the observations, and its columns named in `factors` say how each
+    account was treated. `columns` gives your names for XRay's, as in `{"account": "bot"}`. `by` names columns
+    whose kinds are compared by share, `means` columns of numbers, and `labels` a file of outputs and labels.
     """
-    stored = getattr(placement, "attrs", {}).get(ATTRIBUTE)
-    dataset = from_tables(
-        placement, observations, record_from(stored, f"placement.attrs[{ATTRIBUTE!r}]") if stored else None
-    )
+    questions = as_questions(columns, factors, by, means, labels)
+    if observations is None:
+        dataset = from_frames(None, placement, questions)
+    else:
+        dataset = from_frames(placement, observations, questions)
     return as_analysis(of_tables(dataset, "Your tables", algorithm, whole(seed, "seed") or None), by_id=True)
 
 
 def read_study(
-    folder: str | PathLike[str], *, algorithm: str | None = None, seed: int | None = None
+    folder: str | PathLike[str],
+    *,
+    algorithm: str | None = None,
+    seed: int | None = None,
+    columns: Mapping[str, str] | None = None,
+    factors: Sequence[str] = (),
+    by: Sequence[str] = (),
+    means: Sequence[str] = (),
+    labels: str | PathLike[str] | None = None,
 ) -> Analysis:
-    """Analyse a study, or a folder of CSV files, as `xray analyze` does. It writes nothing."""
+    """Analyse a study, a folder of tables or a single file, as `xray analyze` does. It writes nothing.
+
+    The keywords from `columns` on are those of `analyze`.
+    """
+    questions = as_questions(columns, factors, by, means, labels)
     return as_analysis(
-        of_folder(Path(folder).expanduser(), algorithm, None if seed is None else whole(seed, "seed"))
+        of_folder(
+            Path(folder).expanduser(), algorithm, None if seed is None else whole(seed, "seed"), questions
+        )
     )
 
 

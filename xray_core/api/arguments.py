@@ -5,9 +5,12 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
+from os import PathLike
+from pathlib import Path
 
 import pandas as pd
 
+from xray_core.analysis.questions import Questions
 from xray_core.analysis.tables import as_id, listing
 from xray_core.errors import XRayError
 
@@ -28,6 +31,24 @@ def as_typed(given: Mapping[str, object] | None, what: str) -> dict[str, str]:
         raise XRayError(f"The {what} must be a dict of names and values, not {type(given).__name__}.")
     spelt = {True: "yes", False: "no"}
     return {name: spelt[v] if isinstance(v, bool) else str(v) for name, v in (given or {}).items()}
+
+
+def as_questions(
+    columns: Mapping[str, object] | None, factors: object, by: object, means: object, labels: object
+) -> Questions:
+    if not isinstance(labels, str | PathLike | None):
+        raise XRayError(f"The labels must be a file's path, not {type(labels).__name__}. Save them as CSV.")
+    names = [_column_names(factors, "factors"), _column_names(by, "by"), _column_names(means, "means")]
+    path = None if labels is None else Path(labels).expanduser()
+    return Questions(as_typed(columns, "columns"), names[0], names[1], names[2], path)
+
+
+def _column_names(given: object, keyword: str) -> list[str]:
+    if isinstance(given, str):
+        return [given]
+    if isinstance(given, pd.DataFrame | pd.Series) or not isinstance(given, Iterable | None):
+        raise XRayError(f"{keyword}= takes a list of column names, not {type(given).__name__}.")
+    return [] if given is None else [str(name) for name in given]
 
 
 def distinct_names(given: object, what: str) -> list[str]:

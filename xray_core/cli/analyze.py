@@ -1,17 +1,24 @@
 from __future__ import annotations
 
+from xray_core.cli import data_options as data
 from xray_core.cli import options as shared
 
 
 def analyze(
-    folder: shared.DataFolder,
+    folder: data.Data,
     algorithm: shared.Algorithm = None,
     seed: shared.Seed = None,
     everything: shared.Everything = False,
     json: shared.Json = False,
+    column: data.Columns = None,
+    factor: data.Factors = None,
+    by: data.By = None,
+    mean: data.Means = None,
+    labels: data.Labels = None,
 ) -> None:
-    """Find the targeting in a study or in CSV files. Writes nothing."""
+    """Find the targeting in a study or in your own tables. Writes nothing."""
     from xray_core.analysis.results import of_folder
     from xray_core.report.terminal.results import print_results
 
-    print_results(of_folder(folder, algorithm, seed).document, as_json=json, everything=everything)
+    questions = data.questions(column, factor, by, mean, labels)
+    print_results(of_folder(folder, algorithm, seed, questions).document, as_json=json, everything=everything)

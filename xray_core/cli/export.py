@@ -5,13 +5,18 @@ from typing import Annotated
 
 from typer import Option
 
-from xray_core.cli import options as shared
+from xray_core.cli import data_options as data
 from xray_core.errors import XRayError
 
 
 def export(
-    folder: shared.DataFolder,
+    folder: data.Data,
     out: Annotated[Path, Option(metavar="DIR", help="A new folder for the CSV files.")],
+    column: data.Columns = None,
+    factor: data.Factors = None,
+    by: data.By = None,
+    mean: data.Means = None,
+    labels: data.Labels = None,
 ) -> None:
     """Write the findings and a study's data as CSV files."""
     from xray_core.analysis.export import export_tables
@@ -20,13 +25,14 @@ def export(
     from xray_core.report.spreadsheets import export_results
     from xray_core.study.opening import is_study, reading
 
+    questions = data.questions(column, factor, by, mean, labels)
     if out.exists() and (not out.is_dir() or any(out.iterdir())):
         raise XRayError(f"{out} is not an empty folder, and nothing is overwritten. Choose another --out.")
     if is_study(folder):
         with reading(folder) as study:
-            results = of_study(study)
+            results = of_study(study, questions=questions)
             export_tables(study, results.dataset, private_folder(out))
     else:
-        results = of_folder(folder)
+        results = of_folder(folder, questions=questions)
     export_results(results.document, private_folder(out))
     print(f"Wrote {', '.join(sorted(path.name for path in out.iterdir()))} to {out}")

@@ -11,9 +11,6 @@ from typer import Argument, Option
 from xray_core.errors import XRayError
 
 StudyFolder = Annotated[Path, Argument(metavar="DIR", help="A study's folder.")]
-DataFolder = Annotated[
-    Path, Argument(metavar="DIR", help="A study, or a folder with placement.csv and observations.csv.")
-]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Everything = Annotated[bool, Option("--all", help="List every finding, not only the strongest.")]
 Live = Annotated[bool, Option("--live", help="Contact the real site. Without it, only the sandbox is used.")]

@@ -162,8 +162,8 @@ def _without_filler(frame: pd.DataFrame) -> pd.DataFrame:
     for name, column in frame.items():
         codes, texts = column.cat.codes.to_numpy(), column.cat.categories.tolist()
         blank &= np.array([text in ("", FENCE) for text in texts])[codes]
-        size = len(str(name))
-        header &= np.array([len(text) == size and column_name(text) == name for text in texts])[codes]
+        sizes = (len(str(name)), len(texts[codes[0]]))  # the header may have had more spaces
+        header &= np.array([len(text) in sizes and column_name(text) == name for text in texts])[codes]
     keep = ~(blank | header)
     frame = frame.iloc[1:] if keep[1:].all() else frame[keep]
     return frame.assign(**{str(name): _in_use(column) for name, column in frame.items()})

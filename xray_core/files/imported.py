@@ -1,129 +1,142 @@
-"""A folder with placement and observations tables, collected by XRay or by anything else."""
+"""Data in files, collected by XRay or by anything else: one table, or a placement and observations."""
 
 from __future__ import annotations
 
 import re
+import shlex
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+
+import pandas as pd
 
 from xray_core.errors import XRayError
-from xray_core.files.tables import Table, open_table, shown, spoilt, totals
-from xray_core.files.text import MB
+from xray_core.files import cells
+from xray_core.files.fitting import Fit, fit
+from xray_core.files.layout import Layout
+from xray_core.files.placements import per_account
+from xray_core.files.shaping import SHAPED, Part, Shaped, shape
+from xray_core.files.sources import SUFFIXES, Source, open_source
+from xray_core.files.tables import shown, spoilt, totals
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-TABLE_LIMIT = 2000 * MB
-_SUFFIXES = (".csv", ".tsv", ".xlsx")
-_OPTIONAL = ("context", "count", "value", "price", "time", "round", "currency", "title", "kind")
 _IDS = ("account", "input", "block", "output", "context")
+_CONVERTED = ("count", "from_round", "value", "currency", "time")
+_NUMERIC = ("count", "round", "from_round", "value")
 
 
 def holds_tables(folder: Path) -> bool:
-    """Whether the folder has either table. If it lacks the other, `read_folder` says so."""
+    """Whether the folder has either table. If it lacks the other, `read_tables` says so."""
     return folder.is_dir() and bool(_files(folder, "placement") or _files(folder, "observations"))
 
 
-def read_folder(folder: Path) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
-    """The placement, the observations, and the names of the columns that were not read.
+def observations_file(path: Path) -> Path:
+    return _only_file(path, "observations") if path.is_dir() else path
+
+
+def read_tables(path: Path, layout: Layout | None = None, attributes: Sequence[str] = ()) -> Shaped:
+    """A single file, or a folder with the two tables. `attributes` are read unasked, where present.
 
     Optional columns that a file lacks stay absent. Ids, `value` and `currency` are categoricals of text,
     with "" for an empty cell. `count`, `round` and `from_round` are integers. `time` is in UTC, without a
     zone, and NaT where empty. A column named `price` is read as `value`.
     """
-    placement_path, observations_path = _only_file(folder, "placement"), _only_file(folder, "observations")
-    table, placement = _read(placement_path, ("account", "input"), ("block", "from_round"))
-    unused = [name for name in table.header if name and name not in placement]
-    _refuse_totals(table, placement)
-    if "block" in placement:
-        _settle_blocks(table, placement)
-    _convert(table, placement)
-    table, observations = _read(observations_path, ("account", "output"), _OPTIONAL)
-    if "value" in observations:
-        observations = observations.drop(columns="price", errors="ignore")
-    unused += [name for name in table.header if name and name not in observations]
-    observations = observations.rename(columns={"price": "value"})
-    _check_references(table, observations, placement, placement_path.name)
-    _convert(table, observations)
-    return placement.reset_index(drop=True), observations.reset_index(drop=True), unused
+    layout = layout or Layout()
+    single = not path.is_dir() or (bool(layout.factors) and not _files(path, "placement"))
+    placement_path = None if single else _only_file(path, "placement")
+
+    def opened(file: Path, role: str) -> Source:
+        own = [layout.columns[name] for name in ("account", role) if name in layout.columns]
+        return open_source(file, {"account", role, *own, *layout.factors, *layout.means})
+
+    def command(likely: Layout) -> str:
+        return " ".join(["xray analyze", shlex.quote(str(path)), *likely.flags()])
+
+    placement = opened(placement_path, "input") if placement_path else None
+    placed_fit, seen_fit = fit(
+        placement, opened(observations_file(path), "output"), layout, attributes, command
+    )
+    placed = _placed(placed_fit) if placed_fit else None
+    seen = _read(_with_one_price(seen_fit, layout), later=(*SHAPED, "round", "block"))
+    if placed and placement_path:
+        _check_references(seen, placed.frame, placement_path.name)
+    elif len(seen.text) > 1 and (seen.column("account") == seen.column("account").iloc[-1]).sum() == 1:
+        _refuse_totals(seen)
+    shaped = shape(placed, seen, layout)
+    shaped.placement = shaped.placement.reset_index(drop=True)
+    shaped.observations = shaped.observations.reset_index(drop=True)
+    return shaped
 
 
 def _files(folder: Path, stem: str) -> list[Path]:
     try:
-        return sorted(
-            path for path in folder.iterdir() if path.name.lower() in [stem + end for end in _SUFFIXES]
-        )
+        files = sorted(path for path in folder.iterdir() if path.name.lower() in [stem + s for s in SUFFIXES])
     except OSError as error:
         raise XRayError(
             f"Cannot open the folder {folder}: {error.strerror or error}. "
             "Name the folder that holds placement.csv and observations.csv."
         ) from None
+    # A collector's raw JSON Lines often lie beside the table that was made from them.
+    return [path for path in files if path.suffix.lower() in (".csv", ".tsv", ".xlsx")] or files
 
 
 def _only_file(folder: Path, stem: str) -> Path:
     files = _files(folder, stem)
     if not files:
-        raise XRayError(f"{folder} has no {stem}.csv. Put it there, as .csv, .tsv or .xlsx.")
+        raise XRayError(
+            f"{folder} has no {stem}.csv. Put it there, as .csv, .tsv, .xlsx, .jsonl or .parquet."
+            + " If a column of the observations holds the treatment, name it with --factor."
+            * (stem == "placement")
+        )
     if len(files) > 1:
         names = " and ".join(path.name for path in files)
         raise XRayError(f"{folder} holds {names}, and either could be meant. Keep only one there.")
     return files[0]
 
 
-def _read(path: Path, required: tuple[str, ...], optional: tuple[str, ...]) -> tuple[Table, pd.DataFrame]:
-    from xray_core.files.columns import read_columns
+def _with_one_price(seen: Fit, layout: Layout) -> Fit:
+    roles = dict(seen.roles)
+    if (price := roles.pop("price", None)) and ("value" not in roles or "price" in layout.columns):
+        roles["value"] = price
+    return replace(seen, roles=roles)
 
-    table = open_table(path, required, optional, TABLE_LIMIT)
-    frame = read_columns(table, required + optional)
-    if frame.empty:
-        raise XRayError(f"{path} has a header but no rows. Fill it in, or export it again.")
-    _check(
-        table,
-        frame["account"],
-        lambda cell: None if cell else "the account is empty. Fill it in, or remove the row.",
+
+def _read(fit: Fit, later: Sequence[str]) -> Part:
+    source = fit.source
+    text = source.read(fit.used, [name for role, name in fit.roles.items() if role in _NUMERIC])
+    if text.empty:
+        raise XRayError(f"{source.place}: there is a header but no rows. Fill it in, or export it again.")
+    frame = pd.DataFrame(
+        {role: text[name] for role, name in fit.roles.items() if role not in later}, copy=False
     )
-    for name in _IDS:
-        if name in frame:
-            _check(table, frame[name], spoilt)
-    return table, frame
+    empty = "the account is empty. Fill it in, or remove the row."
+    cells.check(source, frame["account"], lambda cell: None if cell else empty)
+    for role in frame.columns:
+        if role in _IDS:
+            cells.check(source, frame[role], spoilt)
+        elif role in _CONVERTED:
+            frame[role] = cells.plain(source, frame[role], role)
+    return Part(fit, text, frame)
 
 
-def _check(table: Table, column: pd.Series[str], problem_with: Callable[[str], str | None]) -> None:
-    from xray_core.files.columns import error_at
-
-    for cell in column.cat.categories.tolist():
-        if problem := problem_with(cell):
-            raise error_at(table, column == cell, problem)
-
-
-def _refuse_totals(table: Table, placement: pd.DataFrame) -> None:
-    account, *others = placement.iloc[-1]
-    if problem := totals(account, others):
-        _check(table, placement["account"], lambda cell: problem if cell == account else None)
+def _placed(fit: Fit) -> Part:
+    placed = _read(fit, later=SHAPED)
+    _refuse_totals(placed)
+    if "block" in (frame := placed.frame):
+        blocks = per_account(fit.source, frame["account"], frame["block"], "block")
+        frame["block"] = pd.Categorical([blocks.get(name, "") for name in frame["account"]])
+    return placed
 
 
-def _settle_blocks(table: Table, placement: pd.DataFrame) -> None:
-    """Give each account one block. It may be written on just one of the account's rows."""
-    from xray_core.files.columns import error_at
-
-    block = placement["block"]
-    first = block.where(block != "").groupby(placement["account"], observed=True).transform("first")
-    first = first.where(first.notna(), block)
-    if (clash := (block != "") & (block != first)).any():
-        row = clash.index[clash][0]
-        raise error_at(
-            table,
-            clash,
-            f"account {shown(placement['account'][row])} is in block {shown(block[row])} here, "
-            f"but in {shown(first[row])} above. Give each account one block.",
-        )
-    placement["block"] = first.cat.remove_unused_categories()
+def _refuse_totals(part: Part) -> None:
+    accounts = part.column("account")
+    last, others = accounts.iloc[-1], part.text.iloc[-1].drop(part.fit.roles["account"])
+    if problem := totals(last, others):
+        raise part.fit.source.error_at(accounts == last, problem)
 
 
-def _check_references(table: Table, observations: pd.DataFrame, placement: pd.DataFrame, other: str) -> None:
-    accounts, inputs = (set(placement[name].cat.categories) for name in ("account", "input"))
+def _check_references(seen: Part, placement: pd.DataFrame, other: str) -> None:
+    accounts, inputs = (set(placement.get(name, ())) for name in ("account", "input"))
     like_account, like_input = (
         {_loosely(name): name for name in sorted(names)} for names in (accounts, inputs)
     )
@@ -144,38 +157,11 @@ def _check_references(table: Table, observations: pd.DataFrame, placement: pd.Da
             f"context {shown(cell)} is not an input in {other}. Ids must match exactly: is it {shown(near)}?"
         )
 
-    _check(table, observations["account"], unknown_account)
-    if "context" in observations:
-        _check(table, observations["context"], misspelt_context)
+    cells.check(seen.fit.source, seen.frame["account"], unknown_account)
+    if "context" in seen.frame:
+        cells.check(seen.fit.source, seen.frame["context"], misspelt_context)
 
 
 def _loosely(name: str) -> str:
     """An id without what typing and spreadsheets change: case, width, a full stop, leading zeros."""
     return re.sub(r"^0+|\.0*$", "", unicodedata.normalize("NFKC", name).casefold())
-
-
-def _convert(table: Table, observations: pd.DataFrame) -> None:
-    import numpy as np
-
-    from xray_core.files.columns import BadCell, error_at, recode
-    from xray_core.files.numbers import plain_values, whole_numbers
-    from xray_core.files.times import read_times
-
-    point_is_usual = table.separator == ","
-    for name in ("count", "round", "from_round", "value", "currency", "time"):
-        if name not in observations:
-            continue
-        column = observations[name]
-        cells, codes = column.cat.categories.tolist(), column.cat.codes.to_numpy()
-        try:
-            if name == "time":
-                observations[name] = read_times(cells)[codes]
-            elif name == "value":
-                observations[name] = recode(codes, plain_values(cells, point_is_usual))
-            elif name == "currency":
-                observations[name] = recode(codes, [cell.upper() for cell in cells])
-            else:
-                numbers = whole_numbers(cells, name, None if name == "round" else 1, point_is_usual)
-                observations[name] = np.array(numbers, dtype=np.int64)[codes]
-        except BadCell as bad:
-            raise error_at(table, column == bad.cell, str(bad)) from None

@@ -7,11 +7,18 @@ import unicodedata
 from collections.abc import Sequence
 from decimal import Decimal
 
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
 from xray_core.files.columns import BadCell
 from xray_core.files.tables import shown
 
 WHOLE_LIMIT = 10**9
 
+_MISSING = frozenset(("", "na", "n/a", "#n/a", "nan", "<na>", "null", "none", "-", "–", "."))
+_SIGNED = re.compile(r"([-−–]?)([$€£¥₹]?) ?([-−–]?)(.*?) ?([$€£¥₹%]?)", re.DOTALL)
+_LARGEST = 1e100  # squares and their sums must stay finite
 _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 # The spellings of a number, by decimal mark. Indian numbers are grouped in twos.
 _SPELLINGS = {
@@ -44,6 +51,37 @@ def plain_values(cells: Sequence[str], point_is_usual: bool) -> list[str]:
         # A fourth decimal keeps any later reader from seeing thousands.
         values.append(plain + "0" if number is not None and _EITHER.fullmatch(plain) else plain)
     return values
+
+
+def decimals(cells: Sequence[str], name: str, point_is_usual: bool) -> NDArray[np.float64]:
+    """The cells of the column `name` as numbers of any sign; NaN where there is none, or a mark like "NA"."""
+    given = [at for at, cell in enumerate(cells) if cell.lower() not in _MISSING]
+    texts = [cells[at] for at in given]
+    read = pd.to_numeric(pd.Series(texts, dtype=object), errors="coerce").to_numpy(dtype=float)
+    if np.isnan(read).any() or (not point_is_usual and any(map(_EITHER.search, texts))):
+        read = _spelt_decimals(texts, name, point_is_usual)
+    if (bad := ~(np.abs(read) < _LARGEST)).any():
+        cell = texts[bad.argmax()]
+        raise BadCell(cell, f"the {name} is {shown(cell)}. Write a number, or leave the cell empty.")
+    numbers = np.full(len(cells), np.nan)
+    numbers[given] = read
+    return numbers
+
+
+def _spelt_decimals(cells: Sequence[str], name: str, point_is_usual: bool) -> NDArray[np.float64]:
+    """With decimal commas, separators of thousands, or one unit such as "%" throughout."""
+    parts = [match for cell in cells if (match := _SIGNED.fullmatch(cell))]
+    units = {match[2] + match[5]: match[0] for match in parts if match[2] or match[5]}
+    if len(units) > 1:
+        first, second, *_ = units.values()
+        raise BadCell(second, f"the {name} is {shown(second)} here, but {shown(first)} above. Use one unit.")
+    bare = [match[4] for match in parts]
+    try:
+        plain = plain_values(bare, point_is_usual)
+    except BadCell as bad:
+        raise BadCell(cells[bare.index(bad.cell)], str(bad)) from None
+    sizes = pd.to_numeric(pd.Series(plain, dtype=object), errors="coerce").to_numpy(dtype=float)
+    return np.where([bool(match[1] or match[3]) for match in parts], -sizes, sizes)
 
 
 def whole_numbers(cells: Sequence[str], name: str, blank: int | None, point_is_usual: bool) -> list[int]:

@@ -20,6 +20,7 @@ HEADER_WITHIN = 50  # lines
 COLUMN_LIMIT = 1_000
 FENCE = "```"  # left around text that was copied from a chat or a README
 
+_SPREAD_CELLS = 50_000
 _SEPARATOR_LINE = re.compile(rb'"?sep=([\t -~])"?[,;\t ]*\n', re.IGNORECASE)
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')  # how exports keep a spreadsheet from dropping leading zeros
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
@@ -39,9 +40,12 @@ class Table:
     header: tuple[str, ...] = ()  # in lower case; "" for a column with no name
     header_line: int = 0
 
-    def error(self, line: int, problem: str) -> XRayError:
+    def place(self, line: int) -> str:
         where = f"line {line}" if self.sheet is None else f"sheet {self.sheet!r}, row {line}"
-        return XRayError(f"{self.path}, {where}: {problem}")
+        return f"{self.path}, {where}"
+
+    def error(self, line: int, problem: str) -> XRayError:
+        return XRayError(f"{self.place(line)}: {problem}")
 
     @property
     def lines(self) -> int:
@@ -52,10 +56,21 @@ class Table:
         if isinstance(self.source, list):
             rows = self.source[:HEADER_WITHIN]
         else:
-            lines = islice(io.BytesIO(self.source), HEADER_WITHIN)
-            longest = csv.field_size_limit()
-            rows = [next(self._reader([line[:longest].decode(errors="ignore")]), []) for line in lines]
+            rows = list(map(self._alone, islice(io.BytesIO(self.source), HEADER_WITHIN)))
         return [[clean(cell) for cell in row] for row in rows]
+
+    def spread(self, most: int) -> list[list[str]]:
+        """Some rows from all over the table, found without reading it. Rows of several lines are left out."""
+        width, most = len(self.header), min(most, _SPREAD_CELLS // len(self.header))
+        if isinstance(self.source, list):
+            below = self.source[self.header_line :]
+            rows = [(row + [""] * width)[:width] for row in below[:: len(below) // most + 1]]
+        else:
+            body, rows, step = self.body(), [], len(self.source) // most
+            while body.readline() and (line := body.readline()):  # the first is the header, or a part
+                rows.append(self._alone(line))
+                body.seek(max(step - len(line), 0) - 1, io.SEEK_CUR)
+        return [[clean(cell) for cell in row] for row in rows if len(row) == width and any(row)]
 
     def body(self) -> io.BytesIO:
         """The text from the header on."""
@@ -116,6 +131,9 @@ class Table:
                 'Close the quote, and write a quote inside a cell as "".',
             ) from None
 
+    def _alone(self, line: bytes) -> list[str]:
+        return next(self._reader([line[: csv.field_size_limit()].decode(errors="ignore")]), [])
+
     def _reader(self, lines: Iterator[str] | list[str], strict: bool = False) -> Iterator[list[str]]:
         return csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=strict)
 
@@ -156,19 +174,33 @@ def headed(tables: Sequence[Table], names: Collection[str], at_least: int) -> Ta
     return max(found, key=lambda candidate: candidate[0])[1] if found else None
 
 
-def open_table(path: Path, required: Sequence[str], optional: Sequence[str], limit: int) -> Table:
-    """The file as a table whose header names all of the `required` columns."""
+def open_table(path: Path, expected: Collection[str], limit: int) -> Table:
+    """The file as a table. Its header is the line with most of the names expected, or else the widest."""
     tables = readings(path, limit)
-    if table := headed(tables, required, len(required)):
-        check_header(table, [*required, *optional])
-        return table
-    wanted = f"The header must name the columns {' and '.join(required)}."
-    if table := headed(tables, required, 1):
-        missing = next(name for name in required if name not in table.header)
-        raise table.error(table.header_line, f"there is no column {missing!r}. {wanted}")
+    for at_least in range(len(expected), 0, -1):
+        if table := headed(tables, expected, at_least):
+            return table
+    lines = [
+        (
+            sum(map(bool, cells)),
+            -line,
+            replace(table, header=tuple(map(column_name, cells)), header_line=line),
+        )
+        for table in tables
+        for line, cells in enumerate(table.top(), 1)
+        if any(cells) and not any(cell[:1].isdigit() for cell in cells[:1])
+    ]
+    if lines:
+        widest = max(width for width, _, _ in lines)
+        # A header may leave a column unnamed, as pandas does its index.
+        near = [each for each in lines if each[0] >= max(widest - 1, min(widest, 2))]
+        table = max(near, key=lambda each: (each[1], each[0]))[2]
+        return replace(table, header=table.header[:COLUMN_LIMIT])
     if not any(any(row) for table in tables for row in table.top()):
         raise XRayError(f"{path} is empty. Save or export it again.")
-    raise XRayError(f"{path} has no header in its first {HEADER_WITHIN} lines. {wanted}")
+    raise XRayError(
+        f"{path} has no header in its first {HEADER_WITHIN} lines. Add a line that names the columns."
+    )
 
 
 def check_header(table: Table, used: Sequence[str]) -> None:

@@ -109,7 +109,7 @@ def test_any_small_study_gets_a_coherent_answer(inputs, seed, rows, algorithm):
     [
         ("placement.csv", SEEN, "must be a pandas DataFrame, not str"),
         (PLACED[:0], SEEN, "no rows"),
-        (PLACED, SEEN.rename(columns={"output": "ad"}), "no column 'output' in the observations"),
+        (PLACED, SEEN.rename(columns={"output": "ad"}), "observations: there is no column 'output'"),
         (PLACED, pd.concat([SEEN, SEEN], axis=1), "same name"),
         (PLACED, SEEN.assign(account=["a", None]), "Row 1 of the observations has no account"),
         (PLACED, SEEN.assign(account=["a", "B"]), "not in the placement: 'B'"),

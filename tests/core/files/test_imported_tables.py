@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from xray_core.errors import XRayError
 from xray_core.files import columns
-from xray_core.files.imported import holds_tables, read_folder
+from xray_core.files.imported import holds_tables, read_tables
 from xray_core.files.tables import open_table
 
 PLACEMENT = "account,input,block\n007,tent,1\n007,NA,\nb,,2\n"
@@ -32,6 +32,11 @@ def as_text(rows, **dialect):
     text = io.StringIO()
     csv.writer(text, **dialect).writerows(rows)
     return text.getvalue()
+
+
+def read_folder(folder):
+    shaped = read_tables(folder)
+    return shaped.placement, shaped.observations
 
 
 def read(folder, observations, placement=PLACEMENT, encoding="utf-8"):
@@ -116,7 +121,7 @@ def test_long_cells_in_later_chunks_stay_whole(tmp_path, monkeypatch, multiplier
 def test_the_quick_parser_agrees_with_the_careful_one(tmp_path_factory, body):
     path = tmp_path_factory.getbasetemp() / "any.csv"
     path.write_text("x,y\n" + body)
-    table = open_table(path, ["x", "y"], [], 1000)
+    table = open_table(path, ["x", "y"], 1000)
 
     def outcome(reader):
         try:
@@ -194,7 +199,8 @@ def test_cells_that_are_refused(tmp_path, name, separator, cells, message):
     [
         ("", "is empty"),
         ("account,output\n\n", "no rows"),
-        ("b,ad\n", "has no header"),
+        ("1,2\n", "has no header"),
+        ("b,ad\n", "line 1: there is no column 'account'. Its columns are 'b', 'ad'"),
         ("account;ad\nb;x\n", "line 1: there is no column 'output'"),
         ('Title\n\naccount,output\nb,"two\nlines"\n\nc,ad\n', "line 7: account 'c' is not in placement.csv"),
         ("account,output\n7,ad\n", "line 2: .*is it '007'"),

@@ -1,0 +1,141 @@
+"""A table of data, whatever holds it: a text file, a workbook, JSON Lines, Parquet or a frame."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+import pandas as pd
+
+from xray_core.errors import XRayError
+from xray_core.files import columns, records, tables
+from xray_core.files.tables import Table, clean, column_name, shown
+from xray_core.files.text import MB
+
+TABLE_LIMIT = 2000 * MB
+SUFFIXES = (".csv", ".tsv", ".xlsx", *records.JSON_LINES, *records.PARQUET)
+
+_SAMPLE = 3000  # rows
+_THREE_DECIMALS = re.compile(r"-?\d+\.\d{3}")
+
+
+class Source(Protocol):
+    @property
+    def header(self) -> tuple[str, ...]: ...
+
+    @property
+    def place(self) -> str:
+        """Where the header is, for messages."""
+
+    @property
+    def point_is_usual(self) -> bool:
+        """Whether this kind of table makes a decimal point likelier than a decimal comma."""
+
+    def read(self, names: Sequence[str], numeric: Collection[str] = ()) -> pd.DataFrame:
+        """These columns as categoricals of text, "" where empty. Those in `numeric` will become numbers."""
+
+    def sample(self) -> pd.DataFrame:
+        """Rows from all over the table, as text, to guess from."""
+
+    def error_at(self, rows: pd.Series[bool], problem: str) -> XRayError:
+        """An error that names the first of these rows."""
+
+
+@dataclass(frozen=True)
+class TextSource:
+    table: Table
+
+    @property
+    def header(self) -> tuple[str, ...]:
+        return self.table.header
+
+    @property
+    def place(self) -> str:
+        return self.table.place(self.table.header_line)
+
+    @property
+    def point_is_usual(self) -> bool:
+        return self.table.separator == ","
+
+    def read(self, names: Sequence[str], numeric: Collection[str] = ()) -> pd.DataFrame:
+        tables.check_header(self.table, names)
+        return columns.read_columns(self.table, names)
+
+    def sample(self) -> pd.DataFrame:
+        return _named_once(pd.DataFrame(self.table.spread(_SAMPLE), columns=list(self.header), dtype=object))
+
+    def error_at(self, rows: pd.Series[bool], problem: str) -> XRayError:
+        return columns.error_at(self.table, rows, problem)
+
+
+@dataclass(frozen=True)
+class FrameSource:
+    frame: pd.DataFrame  # its columns are named by text
+    place: str
+    row_word: str = "row"
+    point_is_usual: bool = True
+
+    @property
+    def header(self) -> tuple[str, ...]:
+        return tuple(self.frame.columns)
+
+    def read(self, names: Sequence[str], numeric: Collection[str] = ()) -> pd.DataFrame:
+        texts = {}
+        for name in names:
+            if self.header.count(name) > 1:
+                raise XRayError(f"{self.place}: two columns are named {shown(name)}. Rename or remove one.")
+            try:
+                texts[name] = as_text(self.frame[name], name in numeric)
+            except TypeError:
+                raise XRayError(
+                    f"{self.place}: the column {shown(name)} holds lists or the like. Give one value a row."
+                ) from None
+        return pd.DataFrame(texts, index=self.frame.index)
+
+    def sample(self) -> pd.DataFrame:
+        rows = _named_once(self.frame.iloc[:: len(self.frame) // _SAMPLE + 1]).astype(object)
+        return rows.where(rows.notna(), "").map(_spelt).astype(object).reset_index(drop=True)
+
+    def error_at(self, rows: pd.Series[bool], problem: str) -> XRayError:
+        return XRayError(f"{self.place}, {self.row_word} {rows.index[rows.to_numpy()][0]}: {problem}")
+
+
+def open_source(path: Path, expected: Collection[str]) -> Source:
+    """The table in a file. In text and workbooks, the header is the line with most of the names expected."""
+    if path.suffix.lower() in records.PARQUET:
+        return _typed(records.read_parquet(path, TABLE_LIMIT), path, "row")
+    if path.suffix.lower() in (*records.JSON_LINES, ".json"):
+        return _typed(records.read_json_lines(path, TABLE_LIMIT), path, "line")
+    return TextSource(tables.open_table(path, expected, TABLE_LIMIT))
+
+
+def as_text(column: pd.Series, numeric: bool = False) -> pd.Categorical:
+    """Typed cells as a file would spell them."""
+    codes, values = pd.factorize(column)
+    texts = [_spelt(value) for value in values.tolist()]
+    if numeric:  # a fourth decimal keeps a true number from being taken for thousands
+        texts = [
+            text + "0" if not isinstance(value, str) and _THREE_DECIMALS.fullmatch(text) else text
+            for value, text in zip(values.tolist(), texts, strict=True)
+        ]
+    return columns.recode(codes, [*texts, ""] if codes.min(initial=0) < 0 else texts)
+
+
+def _spelt(value: object) -> str:
+    if isinstance(value, float | np.floating):
+        return np.format_float_positional(value, trim="-")
+    if isinstance(value, bytes):
+        return clean(value.decode(errors="replace"))
+    return clean(str(value))
+
+
+def _typed(frame: pd.DataFrame, path: Path, row_word: str) -> FrameSource:
+    return FrameSource(frame.rename(columns=column_name), str(path), row_word)
+
+
+def _named_once(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.loc[:, (frame.columns != "") & ~frame.columns.duplicated()]
