@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from hashlib import sha256
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar
 from urllib.parse import urljoin, urlsplit
 
 from xray_core.accounts.access import is_loopback
@@ -179,7 +179,7 @@ class Account:
     def _browser(self) -> BrowserTransport:
         if not self._session.resources.access.browser:
             raise XRayError(f"The {self._plugin.name} plugin needs a browser here. Add --browser.")
-        return cast("BrowserTransport", self._session.transport(self._role))
+        return self._session.browser(self._role)
 
     def _absolute(self, url: str) -> str:
         url = urljoin(self.site + "/", url)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 import threading
+from collections import Counter
 from collections.abc import Callable
 from contextlib import AbstractContextManager, ExitStack, suppress
 from typing import Any, TypeVar
@@ -26,6 +27,7 @@ class Resources:
         self.access, self.pace = access, pace
         self.plugin = Plugin(access.service, access.options)
         self.stopping = threading.Event()
+        self.picture_tries: Counter[str] = Counter()  # by output
         self._lock = threading.RLock()
         self._resources = ExitStack()
         self._shared: dict[str, Any] = {}

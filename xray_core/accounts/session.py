@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, ExitStack, nullcontext
 from dataclasses import replace
+from typing import TYPE_CHECKING, cast
 from urllib.parse import urlsplit
 
 from xray_core.accounts.profiles import profile_folder, profile_owner
@@ -16,6 +17,9 @@ from xray_core.model import USABLE_STATES, Page, Reading
 from xray_core.plugins.plugin import Plugin, redact
 from xray_core.sandbox.server import COOKIE, sign_in_cookie
 from xray_core.study.records import Action
+
+if TYPE_CHECKING:
+    from xray_core.accounts.browser.transport import BrowserTransport
 
 ATTEMPTS = 5
 LONGEST_WAIT = 900
@@ -36,6 +40,7 @@ class Session:
         self.actions: list[Action] = []
         self.titles: dict[str, str] = {}  # of the subjects of the pages that were read
         self.unsure: set[str] = set()  # inputs whose arrival could not be established
+        self.browser_used: dict[str, str] = {}  # its version and settings
         self._round = round_number
         self._step = 0
         self._transports: dict[str, Transport] = {}
@@ -62,7 +67,14 @@ class Session:
                 self._transports[owner] = HttpTransport(profile, live=access.live, timeout=access.timeout)
         return self._transports[owner]
 
+    def browser(self, role: str) -> BrowserTransport:
+        """The transport, in a run that uses a browser."""
+        return cast("BrowserTransport", self.transport(role))
+
     def close(self) -> None:
+        if self.resources.access.browser:
+            for owner in self._transports:
+                self.browser_used.update(self.browser(owner).description)
         with ExitStack() as stack:
             while self._transports:
                 stack.callback(self._transports.popitem()[1].close)

@@ -71,3 +71,4 @@ class Collected:
     reading: Reading
     time: float
     pictures: Mapping[str, bytes] = field(default_factory=dict)  # PNG or JPEG, by output
+    screenshot: bytes | None = None  # see `Job.outlined`; no study keeps it

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import time
 import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Literal
 
 from xray_core.accounts.account import Account
+from xray_core.accounts.camera import outlined_screenshot, spare_further_tries, take_pictures
 from xray_core.accounts.resources import Resources, Stopped
 from xray_core.accounts.session import ATTEMPTS, GaveUp, Session
 from xray_core.errors import AccountPaused, ArrivalUnknown, InputFailed, TryAgain, XRayError
@@ -28,6 +29,11 @@ class Job:
     round: int = 0
     recent: int = 0  # for input_allowance
     pictured: frozenset[str] = frozenset()  # outputs that the study has a picture of already
+    outlined: bool = False
+    """Give each collected page a `screenshot`: a PNG of the whole page, with its outputs outlined.
+
+    It stays None over plain HTTP, and if the browser fails to take it. It may show the owner's details.
+    """
 
 
 @dataclass(frozen=True)
@@ -47,11 +53,14 @@ class JobResult:
     pages: list[Collected] = field(default_factory=list)
     allowance: int | None = None
     failure: Failure | None = None
+    browser: Mapping[str, str] = field(default_factory=dict)  # its version and settings, if one started
 
 
 def run_job(resources: Resources, job: Job) -> JobResult:
     session = Session(resources, job.account.name, job.account.fields, abs(job.round))
-    result = JobResult(job, session.actions, titles=session.titles, unsure=session.unsure)
+    result = JobResult(
+        job, session.actions, titles=session.titles, unsure=session.unsure, browser=session.browser_used
+    )
     account = Account(session)
     try:
         with closing(session):
@@ -66,6 +75,7 @@ def run_job(resources: Resources, job: Job) -> JobResult:
     except (Exception, Stopped) as error:
         failure = _failure(resources.plugin.name, error)
         result.failure = replace(failure, message=resources.scrub(failure.message))
+    spare_further_tries(session, (key for page in result.pages for key in page.pictures))
     return result
 
 
@@ -104,10 +114,15 @@ def _collect(session: Session, account: Account, result: JobResult) -> None:
     """Keep only the pages that the plugin yields: others, such as a sign-in page, may hold tokens."""
     result.pages.clear()
     allowed = {"", *(item.id for item in result.job.items)}
+    pictured = set(result.job.pictured)
     for page in account.collect_outputs(result.job.items):
         if page.context not in allowed:
             raise ValueError(f"collect_outputs opened {page.context!r}, which it was not asked to open")
-        result.pages.append(Collected(*session.as_stored(page), time.time()))
+        seen = time.time()
+        pictures = take_pictures(session, page, pictured)
+        pictured.update(pictures)
+        screenshot = outlined_screenshot(session, page) if result.job.outlined else None
+        result.pages.append(Collected(*session.as_stored(page), seen, pictures, screenshot))
     if not result.pages:
         raise ValueError("collect_outputs yielded no page")
 

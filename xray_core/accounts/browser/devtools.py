@@ -35,10 +35,10 @@ class DevTools:
         try:
             index.request("GET", "/json/version")
             address = json.load(index.getresponse())["webSocketDebuggerUrl"]
-            plug = socket.create_connection(("127.0.0.1", port), timeout)
-            plug.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            self._plug = socket.create_connection(("127.0.0.1", port), timeout)
+            self._plug.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             self._line = websocket.create_connection(
-                address, socket=plug, suppress_origin=True, skip_utf8_validation=True
+                address, socket=self._plug, suppress_origin=True, skip_utf8_validation=True
             )
         except websocket.WebSocketException as error:
             raise ConnectionError(error) from error
@@ -63,7 +63,7 @@ class DevTools:
 
     def close(self) -> None:
         with suppress(OSError):
-            self._line.abort()
+            self._plug.shutdown(socket.SHUT_RDWR)
 
     def _listen(self) -> None:
         with suppress(websocket.WebSocketException, OSError):
@@ -75,6 +75,6 @@ class DevTools:
                     self._awaited.pop(message["id"]).set_exception(Refused(message["error"]["message"]))
                 else:
                     self._awaited.pop(message["id"]).set_result(message["result"])
-        self._line.shutdown()
+        self._plug.close()
         while self._awaited:
             self._awaited.popitem()[1].set_exception(ConnectionError("The browser has gone."))

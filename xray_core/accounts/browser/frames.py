@@ -19,7 +19,9 @@ from xray_core.model import anchor
 
 MOST_FRAMES = 200
 FRAME_PATIENCE = 5  # seconds, for a frame whose script never yields
-_SCRIPT = Path(__file__).with_name("frames.js").read_text(encoding="utf-8")
+_SCRIPT = "".join(
+    Path(__file__).with_name(name).read_text(encoding="utf-8") for name in ("frames.js", "pictures.js")
+)
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,8 @@ class Element:
 
 
 class Tab:
+    top_of_latest_copy: Frame
+
     def __init__(self, line: DevTools, target: str) -> None:
         self.line, self.target = line, target
         self._sessions: dict[str, str] = {}
@@ -45,7 +49,8 @@ class Tab:
         return self._attach(self.target)
 
     def top(self) -> Frame:
-        return self._enter(self.session, self.target, None)
+        self.top_of_latest_copy = self._enter(self.session, self.target, None)
+        return self.top_of_latest_copy
 
     def within(self, owner: Element) -> Frame:
         session = owner.frame.session

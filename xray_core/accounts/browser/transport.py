@@ -97,6 +97,18 @@ def start_chrome(
         ) from error
 
 
+def description(driver: WebDriver, *, visible: bool) -> dict[str, str]:
+    """The version and the settings that a report states."""
+    return {
+        "program": Path(chrome.find_browser()).stem,
+        "version": driver.capabilities["browserVersion"],
+        "system": driver.capabilities["platformName"],
+        "mode": "visible" if visible else "headless",
+        "window": "1366x1000",
+        "third_party_cookies": "allowed",
+    }
+
+
 def describe(error: BaseException) -> str:
     text = error.msg if isinstance(error, WebDriverException) else ""
     return (text or type(error).__name__).splitlines()[0].split(";")[0].rstrip(".")
@@ -122,7 +134,13 @@ class BrowserTransport:
         self._driver: WebDriver | None = None
         self._tab: Tab | None = None
         self._mark = ""
+        self.read_deeply = False  # the latest page
+        self.description: dict[str, str] = {}  # of the browser, once it has started
         self._patience = min(10, timeout / 2)
+
+    @property
+    def running(self) -> bool:
+        return self._driver is not None
 
     @property
     def driver(self) -> WebDriver:
@@ -136,6 +154,7 @@ class BrowserTransport:
             finally:
                 watchdog.cancel()
             self._driver = driver
+            self.description = description(driver, visible=self._visible)
             driver.command_executor.client_config.timeout = int(patience)  # type: ignore[union-attr]
             driver.set_page_load_timeout(self._timeout)
             driver.set_script_timeout(2 * self._timeout)
@@ -248,6 +267,7 @@ class BrowserTransport:
             time.sleep(0.05)
 
     def _read(self, asked: str, scroll: bool, wait_for: str, deep: bool) -> Reply:
+        self.read_deeply = deep
         settings = (scroll, "" if deep else wait_for, self._quiet_ms, self._patience * 1000)
         try:
             page = self.driver.execute_async_script(_SETTLE, *settings)
