@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import os
-import re
 import threading
 from collections import Counter
 from collections.abc import Callable
-from contextlib import AbstractContextManager, ExitStack, suppress
+from contextlib import AbstractContextManager, ExitStack
 from typing import Any, TypeVar
 
 from xray_core.accounts.access import Access
 from xray_core.accounts.pace import Pace
-from xray_core.errors import XRayError
+from xray_core.accounts.secrets import read_secret
 from xray_core.plugins.plugin import Plugin
 
 Shared = TypeVar("Shared")
@@ -51,28 +49,15 @@ class Resources:
             return resource
 
     def secret(self, service: str, name: str) -> str:
-        variable = re.sub(r"[^A-Z0-9]", "_", f"XRAY_{service}_{name}".upper())
-        value = os.environ.get(variable) or _from_keyring(f"xray-{service}", name)
-        if not value:
-            raise XRayError(
-                f"The {service} secret {name!r} is not set. Put it in the environment variable {variable}, "
-                f"or in the keyring: keyring set xray-{service} {name}"
-            )
-        with self._lock:
-            self._secrets |= {value}
+        self.conceal(value := read_secret(service, name))
         return value
+
+    def conceal(self, secret: str) -> None:
+        with self._lock:
+            self._secrets |= {secret}
 
     def scrub(self, text: str) -> str:
         """Blank out every secret that was read, before a text goes into the study."""
         for secret in self._secrets:
             text = text.replace(secret, "[secret]")
         return text
-
-
-def _from_keyring(service: str, name: str) -> str | None:
-    import keyring
-    from keyring.errors import KeyringError
-
-    with suppress(KeyringError):
-        return keyring.get_password(service, name)
-    return None
