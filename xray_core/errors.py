@@ -2,6 +2,12 @@
 
 from __future__ import annotations
 
+import errno
+
+OUT_OF_MEMORY = "The memory ran out. Close other programs, or use fewer --workers or a larger machine."
+# How threads, compiled libraries and pandas say it.
+_NO_MEMORY = ("can't start new thread", "failed to map segment", "out of memory")
+
 
 class XRayError(Exception):
     """Something that the person can mend. The message names the cause, the place and the remedy.
@@ -33,3 +39,9 @@ class TryAgain(XRayError):
         super().__init__(message)
         self.wait = wait
         self.reason = reason
+
+
+def is_out_of_memory(error: BaseException) -> bool:
+    if isinstance(error, MemoryError) or (isinstance(error, OSError) and error.errno == errno.ENOMEM):
+        return True
+    return not isinstance(error, XRayError) and any(sign in str(error) for sign in _NO_MEMORY)

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from statistics import median
 from typing import Any
 
+from xray_core.commands import quoted
 from xray_core.study.store import Study
 from xray_core.study.visits import whole_visits
 
@@ -45,7 +46,7 @@ def latest_failures(study: Study) -> list[tuple[str, int, str]]:
     """Each outcome other than `ok`, how often it happened, and its latest occurrence."""
     rows = study.rows(f"SELECT outcome, count(*), max(id), account, target, detail {_FAILURES}")
     return [
-        (outcome, count, f"{account}: {target} {detail}")
+        (outcome, count, ": ".join(filter(None, (account, target, detail))))
         for outcome, count, _, account, target, detail in rows
     ]
 
@@ -53,7 +54,9 @@ def latest_failures(study: Study) -> list[tuple[str, int, str]]:
 def warnings(study: Study, only: int | None = None) -> list[str]:
     """Signs of a changed site, in every round or `only` one."""
     mend = (
-        f"Look at a stored page with `xray parse`, mend the parser, then run `xray reparse {study.folder}`."
+        "Look at a stored page with `xray parse`, mend the parser, then run "
+        f"`xray reparse {quoted(study.folder)}`. To ask for help, `xray bug-report {quoted(study.folder)}` "
+        "makes a redacted bundle."
     )
     found = []
     for number, count, note, digest in study.rows(

@@ -48,7 +48,7 @@ def fingerprint(placement: pd.DataFrame) -> str:
 
 
 def write_record(folder: Path, record: DesignRecord, placement: pd.DataFrame) -> None:
-    write_text(folder / FILE, json.dumps(record.about(placement), ensure_ascii=False) + "\n")
+    write_text(folder / FILE, json.dumps(record.about(placement)) + "\n")
 
 
 def read_record(folder: Path) -> DesignRecord | None:

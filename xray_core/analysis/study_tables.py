@@ -11,6 +11,7 @@ from xray_core.analysis import collection_notes
 from xray_core.analysis.dataset import Dataset
 from xray_core.analysis.looks import equal_visits, scheduled_looks
 from xray_core.analysis.record import DesignRecord
+from xray_core.commands import quoted
 from xray_core.errors import XRayError
 from xray_core.study.records import Phase
 from xray_core.study.store import Study
@@ -25,7 +26,7 @@ def from_study(study: Study) -> Dataset:
     if not looks:
         raise XRayError(
             f"{study.folder} has no round that two accounts completed, so there is nothing to analyse. "
-            f"`xray status {study.folder}` says why; repeat the `xray run` command to go on."
+            f"`xray status {quoted(study.folder)}` says why; repeat the `xray run` command to go on."
         )
     used = {visits[number][account] for look in looks for number in look.rounds for account in look.accounts}
     record = DesignRecord(

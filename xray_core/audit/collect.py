@@ -10,6 +10,7 @@ from statistics import median
 from xray_core.analysis import health
 from xray_core.audit.chance import shuffled
 from xray_core.audit.rounds import counted_rounds
+from xray_core.commands import quoted
 from xray_core.plugins.plugin import Plugin
 from xray_core.study.records import AccountRecord, Phase, Round
 from xray_core.study.store import Study
@@ -25,7 +26,7 @@ def collect_rounds(dispatcher: Dispatcher, phase: Phase, wanted: int, contexts: 
     for position in range(max(wanted, len(rounds))):
         if position == len(rounds):
             if len(_ready(dispatcher, contexts)) < 2:
-                cause = f"Fewer than two accounts can go on; `xray status {study.folder}` says why."
+                cause = f"Fewer than two accounts can go on; `xray status {quoted(study.folder)}` says why."
                 raise Unreachable(cause, study)
             rounds.append(study.add_round(phase, contexts))
         current = rounds[position]

@@ -11,6 +11,7 @@ from xray_core.engine.planning.sizes import accounts_needed
 from xray_core.errors import XRayError
 from xray_core.plugins.plugin import Plugin
 from xray_core.progress import Progress
+from xray_core.report.text import duration
 
 
 def introduce(
@@ -29,7 +30,7 @@ def introduce(
     cost = estimate(new, plugin.service, settings.pace, settings.workers)
     progress.say(
         f"A live audit of {new.config.site} with {len(new.inputs)} inputs takes {cost.accounts} accounts, "
-        f"about {cost.page_loads:,} page loads and {cost.hours:.1f} hours. "
+        f"about {cost.page_loads:,} page loads and {duration(cost.hours * 3600)}. "
         "Use only accounts of your own, and check the site's terms."
     )
     if not agreed and _answer("Start? [y/N] ") not in ("y", "yes"):

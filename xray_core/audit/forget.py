@@ -8,6 +8,7 @@ from xray_core.analysis.results import of_study
 from xray_core.audit.chance import shuffled
 from xray_core.audit.collect import collect_rounds
 from xray_core.audit.fill import change_inputs
+from xray_core.commands import quoted
 from xray_core.errors import XRayError
 from xray_core.plugins.plugin import Plugin, implements
 from xray_core.study.store import Study
@@ -50,7 +51,7 @@ def _choose_removals(study: Study, only: Sequence[str]) -> None:
     units = study.units()
     for key in set(only) - study.inputs().keys():
         raise XRayError(
-            f"{study.folder} has no input {key!r}. `xray analyze {study.folder} --json` lists them."
+            f"{study.folder} has no input {key!r}. `xray analyze {quoted(study.folder)} --json` lists them."
         )
     allowed = {unit for unit, members in units.items() if not only or set(members) & set(only)}
     findings = {

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -22,6 +21,7 @@ from xray_core.audit.request import AuditRequest, RunSettings
 from xray_core.audit.resume import service_of_new_study, service_of_study, take_changes
 from xray_core.audit.rounds import rounds_wanted, wait_for_next_round
 from xray_core.audit.start_workers import require_browser, started_workers
+from xray_core.commands import quoted
 from xray_core.plugins.plugin import Plugin
 from xray_core.progress import Progress
 from xray_core.sandbox.starting import RunningSandbox
@@ -101,8 +101,7 @@ def resumable(folder: Path, progress: Progress) -> Iterator[None]:
         yield
     except KeyboardInterrupt:
         progress.say(
-            "Stopped, with nothing lost. To go on, "
-            f"repeat the command on the study {shlex.quote(str(folder))}"
+            f"Stopped, with nothing lost. To go on, repeat the command on the study {quoted(folder)}"
         )
         raise
 

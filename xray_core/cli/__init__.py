@@ -27,7 +27,8 @@ from xray_core.cli import (
     status,
     verify,
 )
-from xray_core.errors import XRayError
+from xray_core.errors import OUT_OF_MEMORY, XRayError, is_out_of_memory
+from xray_core.report.text import plain
 from xray_core.version import __version__
 
 app = typer.Typer(
@@ -53,7 +54,8 @@ for command in (
     new_plugin.new_plugin,
     doctor.doctor,
 ):
-    app.command()(command)
+    # An output's id may start with a dash.
+    app.command(context_settings={"ignore_unknown_options": command is explain.explain})(command)
 
 
 def _print_version(asked: bool) -> None:
@@ -80,18 +82,21 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="xray")
-    except (XRayError, OSError) as error:
-        if os.environ.get("XRAY_TRACEBACK"):
+    except Exception as error:
+        if os.environ.get("XRAY_TRACEBACK") or not (message := _message(error)):
             raise
-        from xray_core.report.text import plain
-
-        print(f"Error: {plain(_message(error), keep_lines=True)}", file=sys.stderr)
+        print(f"Error: {plain(message, keep_lines=True)}", file=sys.stderr)
         sys.exit(1)
 
 
-def _message(error: XRayError | OSError) -> str:
+def _message(error: Exception) -> str:
+    """Nothing for an error that is a bug, whose traceback is wanted."""
+    if is_out_of_memory(error):
+        return f"{OUT_OF_MEMORY} What was collected is kept."
     if isinstance(error, XRayError):
         return str(error)
+    if not isinstance(error, OSError):
+        return ""
     return (
         f"{error.filename or 'A file'} cannot be used ({error.strerror or error}). "
         "Check the disk's space and your rights, then repeat the command. What was collected is kept."

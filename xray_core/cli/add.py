@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from xray_core.cli import options as shared
+from xray_core.commands import quoted
 from xray_core.errors import XRayError
 
 
@@ -33,5 +34,5 @@ def add(
         new = place.add_inputs(study, items)
     print(
         f"Added {counted(len(new), 'input')} and {counted(len(members), 'account')}. "
-        f"To place and collect them: xray run --study {folder}{' --live' if study.config.live else ''}"
+        f"To place and collect them: xray run --study {quoted(folder)}{' --live' if study.config.live else ''}"
     )

@@ -1,11 +1,12 @@
 from __future__ import annotations
 
 import os
-import shlex
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
+
+from xray_core.commands import quoted
 
 
 def new_plugin(
@@ -19,9 +20,9 @@ def new_plugin(
     folder = os.path.join(os.curdir, write_plugin(name, out))  # noqa: PTH118
     print(
         f"Wrote {folder}. Its README says what to change. To try it:\n"
-        f"  pip install -e {shlex.quote(f'{folder}[test]')}\n"
+        f"  pip install -e {quoted(f'{folder}[test]')}\n"
         f"  xray run --service {name}\n"
-        f"  pytest {shlex.quote(folder)}"
+        f"  pytest {quoted(folder)}"
     )
 
 
@@ -32,5 +33,5 @@ def new_recipe(file: Annotated[Path, Argument(metavar="FILE", help="Such as mysh
     write_recipe(file)
     print(
         f"Wrote {file}. It describes the example shop; its comments say what to change. To try it:\n"
-        f"  xray run --service site --option {shlex.quote(f'recipe={file}')}"
+        f"  xray run --service site --option {quoted(f'recipe={file}')}"
     )

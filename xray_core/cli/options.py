@@ -35,6 +35,9 @@ Options = Annotated[
     list[str] | None,
     Option("--option", metavar="NAME=VALUE", help="An option of the service; `xray services` lists them."),
 ]
+Recipe = Annotated[
+    Path | None, Option(metavar="FILE", help="A recipe. Short for --service site --option recipe=FILE.")
+]
 Switches = Annotated[
     list[str] | None,
     Option("--sandbox", metavar="NAME=VALUE", help="A sandbox switch, such as targeting=no."),
@@ -56,3 +59,15 @@ def pairs(flag: str, given: Sequence[str] | None) -> dict[str, str]:
         if "=" not in text:
             raise XRayError(f"{flag} {text} has no value. Write {flag} NAME=VALUE.")
     return {name.strip(): value for name, _, value in (text.partition("=") for text in given or ())}
+
+
+def service_and_options(
+    service: str | None, recipe: Path | None, options: Sequence[str] | None
+) -> tuple[str | None, dict[str, str]]:
+    """What --service, --recipe and --option come to. Another service that takes a recipe may be named too."""
+    given = pairs("--option", options)
+    if recipe is None:
+        return service, given
+    if "recipe" in given:
+        raise XRayError("--recipe and --option recipe= say the same. Leave out one of them.")
+    return service or "site", {**given, "recipe": str(recipe)}

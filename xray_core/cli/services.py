@@ -2,17 +2,23 @@ from __future__ import annotations
 
 import sys
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from xray_core.cli import options as shared
 from xray_core.errors import XRayError
 
+if TYPE_CHECKING:
+    from xray_core.plugins.plugin import Plugin
 
-def services(json: shared.Json = False) -> None:
-    """List the installed services and their options."""
+
+def services(recipe: shared.Recipe = None, json: shared.Json = False) -> None:
+    """List the installed services and their options, or check and describe a recipe."""
+    from xray_core.plugins.plugin import from_command_line
     from xray_core.report.terminal.console import new_console, print_json, print_table
+    from xray_core.report.text import plain
 
-    found = survey()
+    name, options = shared.service_and_options(None, recipe, None)
+    found = [_described(from_command_line(name, options))] if name else survey()
     if json:
         print_json({"services": found})
         return
@@ -25,7 +31,9 @@ def services(json: shared.Json = False) -> None:
         rows = [
             (o["name"], _typed(o["default"]), " ".join([o["help"], _choices(o)])) for o in entry["options"]
         ]
-        if rows:
+        if recipe:
+            console.print(plain(f"{recipe} is a valid recipe for {entry['site']}. {title}"), soft_wrap=True)
+        elif rows:
             print_table(console, title, ("--option", "Default", "Meaning"), rows)
         else:
             console.print(f"\n{title}", style="bold")
@@ -34,27 +42,29 @@ def services(json: shared.Json = False) -> None:
 def survey() -> list[dict[str, Any]]:
     """Describe each service, or say what is wrong with it."""
     from xray_core.plugins.discovery import installed
-    from xray_core.plugins.plugin import Plugin, versions
+    from xray_core.plugins.plugin import Plugin
 
     found: list[dict[str, Any]] = []
     for name in installed():
         try:
-            plugin = Plugin(name, {})
+            found.append(_described(Plugin(name, {})))
         except XRayError as error:
             found.append({"name": name, "error": str(error)})
-            continue
-        service = plugin.service
-        found.append(
-            {
-                "name": name,
-                "version": versions(plugin)[name],
-                "title": service.title,
-                "input_kind": service.input_kind,
-                "site": service.site,
-                "options": [asdict(option) for option in service.options],
-            }
-        )
     return found
+
+
+def _described(plugin: Plugin) -> dict[str, Any]:
+    from xray_core.plugins.plugin import versions
+
+    service = plugin.service
+    return {
+        "name": plugin.name,
+        "version": versions(plugin)[plugin.name],
+        "title": service.title,
+        "input_kind": service.input_kind,
+        "site": service.site,
+        "options": [asdict(option) for option in service.options],
+    }
 
 
 def _typed(default: object) -> object:

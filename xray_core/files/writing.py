@@ -15,12 +15,20 @@ from xray_core.errors import XRayError
 
 # Apostrophes that are already there count too, or reading could not tell them from ours.
 _FORMULA = re.compile(r"'*(?:\s*[-=+@－＝＋＠]|[\t\n])")
+# A table is often printed, and a site's text must not steer the terminal then.
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(?:\.[0-9]+)?(?:e[-+][0-9]+)?")
 
 
 def write_text(path: Path, text: str) -> None:
     with _replacing(path) as file:
         file.write(text)
+
+
+def write_bytes(path: Path, data: bytes) -> None:
+    with _replacing(path) as file:
+        file.buffer.write(data)
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -38,8 +46,9 @@ def restore(cell: str) -> str:
 
 def _defuse(value: object) -> str:
     cell = "" if value is None else str(value)
-    if "\r" in cell:
-        cell = cell.replace("\r\n", "\n").replace("\r", "\n")
+    if not cell.isprintable():
+        cell = _COLOUR.sub("", cell).replace("\r\n", "\n").replace("\r", "\n")
+        cell = _CONTROL.sub(lambda sign: f"\\x{ord(sign[0]):02x}", cell)  # spelt out, so ids stay distinct
     return f"'{cell}" if _FORMULA.match(cell) and not _NEGATIVE_NUMBER.fullmatch(cell) else cell
 
 

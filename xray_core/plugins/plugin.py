@@ -50,6 +50,8 @@ class Plugin:
             reading = self._call("parse_dom", page=page)
         except XRayError as error:
             return Reading("unrecognised", note=str(error))
+        except MemoryError:
+            raise
         except Exception as error:
             return Reading("unrecognised", note=f"The {self.name} parser failed with {error!r}.")
         if not isinstance(reading, Reading):

@@ -21,6 +21,13 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'es' if noun.endswith(('s', 'ch', 'sh', 'x')) else 's'}"
 
 
+def duration(seconds: float) -> str:
+    """An estimate, in the unit that suits it, and never rounded down to nothing."""
+    if seconds < 90 * 60:
+        return counted(max(1, round(seconds / 60)), "minute")
+    return f"{seconds / 3600:,.1f} hours"
+
+
 def chance(value: float) -> str:
     """A p-value or q-value."""
     return "<0.0001" if value < 0.0001 else f"{value:.2g}"

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from xray_core.commands import quoted
 from xray_core.errors import XRayError
 from xray_core.model import Item, Subject
 from xray_core.plugins.plugin import Plugin
@@ -64,7 +64,7 @@ class ServedStudy:
         if standing == "tracked":
             return f"The study has this {self.config.input_kind} already."
         tracked.track(self.folder, self._as_input(subject))
-        command = f"xray run --study {shlex.quote(str(self.folder))}{' --live' if self.config.live else ''}"
+        command = f"xray run --study {quoted(self.folder)}{' --live' if self.config.live else ''}"
         if has_writer(self.folder):
             return (
                 "A run is going on. With --every, it places this as soon as it is between rounds. "

@@ -6,7 +6,8 @@ import os
 import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
-from pathlib import Path
+from pathlib import Path, PurePath
+from urllib.parse import quote
 
 from filelock import FileLock, Timeout
 
@@ -135,8 +136,13 @@ def _read_only(folder: Path) -> sqlite3.Connection:
         )
     # After a crash within a change of journal, only a connection that may write can roll it back.
     mode = "rw" if (folder / f"{DATABASE}-journal").exists() else "ro"
-    address = f"{(folder / DATABASE).resolve().as_uri()}?mode={mode}"
+    address = f"{sqlite_address((folder / DATABASE).resolve())}?mode={mode}"
     return sqlite3.connect(address, uri=True, isolation_level=None, timeout=60)
+
+
+def sqlite_address(path: PurePath) -> str:
+    """SQLite refuses file://server/share, which a mapped drive resolves to. It takes file:////server/share."""
+    return "file:///" + quote(os.fsencode(path.as_posix().removeprefix("/")), safe="/:")
 
 
 def _checked_format(db: sqlite3.Connection, folder: Path) -> int:

@@ -19,6 +19,7 @@ from xray_core.errors import XRayError
 from xray_core.progress import Progress
 from xray_core.study.store import Study
 from xray_core.workers import cluster_side
+from xray_core.workers.awake import kept_awake
 from xray_core.workers.jobs import Failure, Job, JobResult
 from xray_core.workers.pool import WorkerPool
 
@@ -189,7 +190,7 @@ def cluster(address: str, access: Access, study: Study, progress: Progress) -> I
             f"No Dask scheduler answers at {address} ({error}). Check the address, "
             "and the TLS settings for tls://."
         ) from error
-    with client:
+    with client, kept_awake(access.live):
         pool = Cluster(client, access, study, progress)
         try:
             yield pool

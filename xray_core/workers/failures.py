@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import shlex
 from collections import Counter
 
+from xray_core.commands import quoted
 from xray_core.errors import XRayError
 from xray_core.progress import Progress
 from xray_core.study.records import AccountRecord
@@ -81,11 +81,11 @@ class FailurePolicy:
         study.set_paused(account.name, failure.message)
         remedy = "Repeat the command later to go on with it."
         if failure.reason in _NEEDS_THE_PERSON and study.config.live:
-            login = shlex.join(["xray", "login", "--live", "--study", str(study.folder), account.name])
+            login = quoted("xray", "login", "--live", "--study", study.folder, account.name)
             how = f"`xray login` on the worker {account.worker}" if account.worker else f"`{login}`"
             remedy = f"Settle that yourself with {how}, then repeat the command."
         self._progress.warn(f"Account {account.name} is paused. {failure.message} {remedy}")
 
 
 def _with_resumption(cause: str, study: Study) -> str:
-    return f"{cause} What was done is kept: repeat the command with --study {shlex.quote(str(study.folder))}"
+    return f"{cause} What was done is kept: repeat the command with --study {quoted(study.folder)}"

@@ -13,7 +13,15 @@ from typing import Literal
 from xray_core.accounts.account import Account
 from xray_core.accounts.resources import Resources, Stopped
 from xray_core.accounts.session import ATTEMPTS, GaveUp, Session
-from xray_core.errors import AccountPaused, ArrivalUnknown, InputFailed, TryAgain, XRayError
+from xray_core.errors import (
+    OUT_OF_MEMORY,
+    AccountPaused,
+    ArrivalUnknown,
+    InputFailed,
+    TryAgain,
+    XRayError,
+    is_out_of_memory,
+)
 from xray_core.model import Item
 from xray_core.study.records import AccountRecord, Action, Collected
 
@@ -125,6 +133,8 @@ def _failure(plugin: str, error: BaseException) -> Failure:
         return Failure(error.reason, str(error), "job")
     if isinstance(error, XRayError):
         return Failure("refused", str(error), "run")
+    if is_out_of_memory(error):
+        return Failure("system", OUT_OF_MEMORY, "run")
     if isinstance(error, OSError) and error.strerror:
         place = f" at {error.filename}" if error.filename else ""
         return Failure("system", f"The system refused{place}: {error.strerror}. Mend that first.", "run")

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 
 from xray_core.accounts.access import Access
 from xray_core.accounts.pace import LocalPace
 from xray_core.accounts.resources import Resources
+from xray_core.workers.awake import kept_awake
 from xray_core.workers.jobs import Job, JobResult, run_job
 from xray_core.workers.pool import WorkerPool
+
+LONGEST_WAIT = 0.25  # on Windows, Ctrl-C is only heard between waits
 
 
 class Threads:
@@ -29,15 +32,19 @@ class Threads:
             if not running:
                 self._resources.stopping.clear()
                 return
-            finished, running = wait(running, return_when=FIRST_COMPLETED)
+            finished, running = wait(running, LONGEST_WAIT, FIRST_COMPLETED)
 
     def stop(self) -> None:
         self._resources.stopping.set()
 
 
+def threads(access: Access, size: int) -> AbstractContextManager[WorkerPool]:
+    return threads_with(Resources(access, LocalPace()), size)
+
+
 @contextmanager
-def threads(access: Access, size: int) -> Iterator[WorkerPool]:
-    with closing(Resources(access, LocalPace())) as resources, ThreadPoolExecutor(size) as pool:
+def threads_with(resources: Resources, size: int) -> Iterator[WorkerPool]:
+    with kept_awake(resources.access.live), closing(resources), ThreadPoolExecutor(size) as pool:
         try:
             yield Threads(resources, pool, size)
         finally:
