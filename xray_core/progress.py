@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from contextvars import ContextVar
 from typing import Protocol
 
 
@@ -14,3 +15,12 @@ class Progress(Protocol):
     def say(self, message: str) -> None: ...
 
     def warn(self, message: str) -> None: ...
+
+
+listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
+
+
+def stage(label: str) -> None:
+    """Say what a long computation is at, in case somebody is waiting for it."""
+    if tell := listener.get():
+        tell(label)

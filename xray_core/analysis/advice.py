@@ -51,6 +51,19 @@ def advise(tables: Tables, findings: pd.DataFrame, coverage: float | None) -> st
     return f"{state}: about {more} more accounts would help. {rounds}"
 
 
+def advise_stepped(tables: Tables, findings: pd.DataFrame) -> str:
+    leads = findings["verdict"].isin([TARGETED, SUPPRESSED]) | findings["confirmed"]
+    if not leads.any():
+        return ""
+    if not (unsure := int((leads & ~findings["confirmed"]).sum())):
+        return "No lead is left open. More accounts could only reveal weaker targeting."
+    return (
+        f"{unsure:,} of {int(leads.sum()):,} leads {'is' if unsure == 1 else 'are'} still open: about "
+        f"{max(2, tables.schedule.accounts // 2)} more accounts would help. Once every input has arrived, "
+        "more rounds in the same accounts add little."
+    )
+
+
 def _rounds(tables: Tables, findings: pd.DataFrame, coverage: float | None) -> str:
     """Outputs that are often seen just once were often just missed (Good-Turing); rounds mend only that."""
     counts = tables.counts[(findings["verdict"] == TARGETED).to_numpy()]

@@ -11,14 +11,14 @@ from typing import Any
 from xray_core.analysis import health
 from xray_core.analysis.looks import FIRST_SHARE, Look
 from xray_core.study.store import Study
-from xray_core.study.visits import gone_inputs
+from xray_core.study.visits import gone_inputs, whole_visits
 
 _MOST_REMARKS = 3
 
 
 def notes(study: Study, looks: Sequence[Look]) -> list[str]:
     used = {number for look in looks for number in look.rounds}
-    said = [*_changes(study), *_about_looks(looks, study.config.rounds)]
+    said = [*_changes(study), *_about_looks(looks, study.config.rounds, stepped=study.config.stepped)]
     if late := study.rows(
         "SELECT coalesce(nullif(title, ''), id) FROM inputs WHERE first_round > ?", max(used)
     ):
@@ -28,7 +28,19 @@ def notes(study: Study, looks: Sequence[Look]) -> list[str]:
     if gone := gone_inputs(study, max(used)):
         said.append(f"Inputs that were no longer opened, as their pages failed: {', '.join(sorted(gone))}.")
     if absent := sum(map(len, study.cells("arrival", "failed").values())):
-        said.append(f"Inputs that failed to arrive in an account, and count as absent there: {absent}.")
+        fate = (
+            "are tested as they were drawn, which can only hide an effect"
+            if study.config.stepped
+            else "count as absent there"
+        )
+        said.append(f"Inputs that failed to arrive in an account, and {fate}: {absent}.")
+    if unsure := study.value("SELECT count(*) FROM placement WHERE unsure AND arrival = 'done'"):
+        said.append(
+            f"Inputs that were given to an account, but whose arrival could not be checked: {unsure}. "
+            "They count as given, which can hide an effect but cannot make one."
+        )
+    if study.config.stepped and (missed := _missed_visits(study, looks[-1])):
+        said.append(f"Visits that were missed, and count neither way: {missed}.")
     if unused := [str(each.number) for each in study.rounds("audit") if each.number not in used]:
         said.append(f"Rounds left out, as too few accounts completed them: {', '.join(unused)}.")
     return said
@@ -53,7 +65,17 @@ def obstacles(study: Study) -> list[str]:
     ]
 
 
-def _about_looks(looks: Sequence[Look], planned: int) -> Iterator[str]:
+def _missed_visits(study: Study, look: Look) -> int:
+    joined = {name: each.first for each in reversed(study.stretches()) for name in each.accounts}
+    visits = whole_visits(study, "audit")
+    return sum(
+        name not in visits[number] and first <= number
+        for number in look.rounds
+        for name, first in joined.items()
+    )
+
+
+def _about_looks(looks: Sequence[Look], planned: int, *, stepped: bool) -> Iterator[str]:
     tested, last = [look for look in looks if look.share], looks[-1]
     if len(tested) > 1:
         yield (
@@ -65,7 +87,12 @@ def _about_looks(looks: Sequence[Look], planned: int) -> Iterator[str]:
             f"The study has not had its {planned} rounds yet. Until then, "
             "confirming takes far stronger evidence."
         )
-    if not last.share:
+    if not last.share and stepped:
+        yield (
+            "The latest rounds give only leads so far. To keep false findings rare, the study is tested only "
+            "when a schedule ends, and after that whenever its rounds have doubled."
+        )
+    elif not last.share:
         done = sum(look.period == last.period for look in tested)
         since = " since it last grew" * bool(last.period)
         yield (

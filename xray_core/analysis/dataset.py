@@ -10,21 +10,10 @@ import numpy as np
 import pandas as pd
 
 from xray_core.analysis.looks import Look, periods
+from xray_core.analysis.parts import Window, among_visits, parts, require_rounds, stepped_inputs, visits_of
 from xray_core.analysis.questions import Questions
 from xray_core.analysis.record import DesignRecord, fingerprint
 from xray_core.analysis.tables import ids, numbers
-from xray_core.errors import XRayError
-
-
-@dataclass(frozen=True)
-class Window:
-    """The rows of one look."""
-
-    placement: pd.DataFrame
-    observations: pd.DataFrame
-    rounds: Sequence[int] = ()
-    share: float = 1.0
-    period: int = 0
 
 
 @dataclass(frozen=True)
@@ -53,23 +42,29 @@ class Dataset:
         return self.record.titles.get(input_id) or input_id
 
     @cached_property
+    def stepped(self) -> set[str]:
+        """The inputs that arrived round by round."""
+        return stepped_inputs(self.placement, self.record.stretches)
+
+    @cached_property
     def windows(self) -> list[Window]:
         seen = self.observations.drop(columns="time") if self.timeless else self.observations
+        whole = Window(self.placement, seen, stretches=self.record.stretches)
         if not self.record.looks:
-            return [Window(self.placement, seen)]
-        rounds, accounts = numbers(seen, "round", "observations"), ids(seen, "account")
+            return parts(whole, self.stepped)
         arrives = numbers(self.placement, "from_round", "placement")
         windows = []
         for look in self.record.looks:
-            kept = np.isin(rounds, look.rounds) & (accounts.among(list(look.accounts)) >= 0)
-            held = self.placement["input"].astype(object).where(~(arrives > look.rounds[-1]), "")
-            if kept.any():
-                placement = self.placement.assign(input=held)
-                windows.append(
-                    Window(
-                        placement, seen if kept.all() else seen[kept], look.rounds, look.share, look.period
-                    )
+            kept, placement = among_visits(seen, look.rounds, look.accounts), self.placement
+            if not self.stepped:
+                placement = placement.assign(
+                    input=placement["input"].astype(object).where(~(arrives > look.rounds[-1]), "")
                 )
+            if len(kept):
+                window = Window(
+                    placement, kept, look.rounds, look.share, look.period, stretches=whole.stretches
+                )
+                windows += parts(window, self.stepped)
         return windows
 
 
@@ -85,24 +80,15 @@ def from_tables(
     if record is None:
         inputs = ids(placement, "input").in_order_of_rows()
         record = DesignRecord(units={name: [name] for name in inputs}, notes=notes)
-    if not record.looks:
+    if not record.looks and not stepped_inputs(placement, record.stretches):
         record = replace(record, looks=_looks_after_late_inputs(placement, observations))
     return Dataset(placement, observations, record, _described(observations))
-
-
-def _visits(observations: pd.DataFrame) -> dict[int, set[str]]:
-    accounts = ids(observations, "account")
-    pairs = pd.DataFrame({"round": numbers(observations, "round", "observations"), "account": accounts.codes})
-    visits: dict[int, set[str]] = {}
-    for number, account in pairs.dropna().drop_duplicates().itertuples(index=False):
-        visits.setdefault(int(number), set()).add(accounts.names[account])
-    return visits
 
 
 def _covers(record: DesignRecord, observations: pd.DataFrame) -> bool:
     if not record.looks:
         return True
-    visits = _visits(observations)
+    visits = visits_of(observations)
     return bool(visits) and all(
         accounts <= {name for look in record.looks if number in look.rounds for name in look.accounts}
         for number, accounts in visits.items()
@@ -114,16 +100,12 @@ def _looks_after_late_inputs(placement: pd.DataFrame, observations: pd.DataFrame
     arrives = numbers(placement, "from_round", "placement")
     if not (arrives > 1).any():
         return []
-    if np.isnan(numbers(observations, "round", "observations")).any():
-        raise XRayError(
-            "The placement says in which round inputs arrived, so every observation needs its round too. "
-            "Add a column 'round', numbered from 1."
-        )
-    visits = _visits(observations)
-    parts = periods(visits, {int(number) for number in np.unique(arrives[arrives > 1])})
+    require_rounds(observations)
+    visits = visits_of(observations)
+    stretches = periods(visits, {int(number) for number in np.unique(arrives[arrives > 1])})
     return [
-        Look(rounds, sorted({name for n in rounds for name in visits[n]}), 1 / len(parts), period)
-        for period, rounds in enumerate(parts)
+        Look(rounds, sorted({name for n in rounds for name in visits[n]}), 1 / len(stretches), period)
+        for period, rounds in enumerate(stretches)
     ]
 
 

@@ -23,6 +23,12 @@ def export_tables(study: Study, dataset: Dataset, out: Path) -> None:
             "currency": seen["currency"].astype(object).fillna(""),
             **({"time": seen["time"].dt.strftime("%Y-%m-%dT%H:%M:%SZ")} if "time" in seen else {}),
             **{name: seen[name] for name in ("round", "title", "kind")},
+            **{
+                name: seen[name].map("{:.0f}".format, na_action="ignore").fillna("")
+                for name in ["rank"]
+                if name in seen
+            },
+            **{name: seen[name] for name in ("query", *dataset.record.attributes) if name in seen},
         }
     )
     write_csv(out / "observations.csv", list(table.columns), table.itertuples(index=False))

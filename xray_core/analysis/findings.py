@@ -10,7 +10,7 @@ import pandas as pd
 from xray_core.analysis.tables import Tables
 from xray_core.engine.arrays import Bools, Floats, Ints
 from xray_core.engine.false_discoveries import FALSE_DISCOVERY_RATE
-from xray_core.engine.rules.shapes import Clauses, scope_of
+from xray_core.engine.rules.shapes import Clauses
 from xray_core.engine.rules.verdicts import UNKNOWN, Verdict
 
 _ECHO = Verdict(
@@ -54,12 +54,12 @@ def findings_frame(tables: Tables, found: Judged) -> pd.DataFrame:
     for output, verdict in enumerate(verdicts):
         if verdict.rule:
             following.setdefault(tuple(map(tuple, verdict.rule)), []).append(output)
-    accounts_with, seen_with, shown_with = np.zeros((3, len(verdicts)), np.int64)
+    evidence = _evidence(tables, slice(None), np.zeros_like(tables.schedule.visited))
     for rule, outputs in following.items():
-        inside = tables.counts[outputs][:, scope_of(list(map(list, rule)), tables.design)]
-        accounts_with[outputs] = inside.shape[1]
-        seen_with[outputs] = np.count_nonzero(inside, axis=1)
-        shown_with[outputs] = inside.sum(axis=1, dtype=float)
+        for name, column in _evidence(
+            tables, np.array(outputs), tables.schedule.scope(list(map(list, rule)))
+        ).items():
+            evidence[name][outputs] = column
     return pd.DataFrame(
         {
             "output": pd.Series(tables.outputs, dtype=str),
@@ -69,12 +69,7 @@ def findings_frame(tables: Tables, found: Judged) -> pd.DataFrame:
             "p_value": p,
             "q_value": q,
             "confirmed": q <= FALSE_DISCOVERY_RATE,
-            "seen_with": seen_with,
-            "accounts_with": accounts_with,
-            "seen_without": np.count_nonzero(tables.counts, axis=1) - seen_with,
-            "accounts_without": tables.design.accounts - accounts_with,
-            "shown_with": shown_with,
-            "shown_without": tables.counts.sum(axis=1, dtype=float).astype(np.int64) - shown_with,
+            **evidence,
             "alternatives": pd.Series(
                 [[named(rule) for rule in verdict.alternatives or ()] for verdict in verdicts], dtype=object
             ),
@@ -85,3 +80,23 @@ def findings_frame(tables: Tables, found: Judged) -> pd.DataFrame:
             "held_back": found.held_back,
         }
     )
+
+
+def _evidence(tables: Tables, outputs: Ints | slice, scope: Bools) -> dict[str, Ints]:
+    """The counts within a scope (accounts by rounds) and outside it.
+
+    In a stepped study, an account is on both sides.
+    """
+    counts, columns = tables.by_round[outputs], {}
+    for side, visits in (
+        ("with", scope & tables.schedule.visited),
+        ("without", ~scope & tables.schedule.visited),
+    ):
+        shown = np.einsum("oat,at->oa", counts, visits.astype(np.float32))
+        columns[f"seen_{side}"] = np.count_nonzero(shown, axis=1)
+        columns[f"accounts_{side}"] = np.full(len(counts), visits.any(axis=1).sum())
+        columns[f"shown_{side}"] = shown.sum(axis=1, dtype=float).astype(np.int64)
+        if tables.stepped:
+            columns[f"visits_seen_{side}"] = np.count_nonzero(counts[:, visits], axis=1)
+            columns[f"visits_{side}"] = np.full(len(counts), visits.sum())
+    return columns

@@ -25,6 +25,7 @@ def summary(study: Study) -> dict[str, Any]:
         "scouts": len(study.accounts(scouts=True)),
         "inputs_placed": arrivals.get("done", 0),
         "inputs_pending": arrivals.get("pending", 0),
+        "inputs_unsure": study.value("SELECT count(*) FROM placement WHERE unsure AND arrival = 'done'"),
         "inputs_absent": [{"account": name, "input": key} for name, keys in absent.items() for key in keys],
         "rounds": [
             {

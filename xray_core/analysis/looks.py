@@ -44,6 +44,25 @@ def scheduled_looks(visits: Visits, starts: Collection[int], planned: int) -> li
     return looks
 
 
+def stepped_looks(visits: Visits, ends: Collection[int]) -> list[Look]:
+    """A look wherever a schedule ends, and then whenever the rounds have doubled.
+
+    Each takes all before it.
+    """
+    rounds = sorted(visits)
+    if len(rounds) < 2:
+        return []
+    due, shares = sorted(ends), _shares()
+    while due[-1] <= rounds[-1]:
+        due.append(2 * due[-1])
+    spent = {end: next(shares) for end in due if end <= rounds[-1]}
+    spent.setdefault(rounds[-1], 0 if spent else _EARLY_SHARE / (due[0] - 1))
+    parts = (([number for number in rounds if number <= end], share) for end, share in spent.items())
+    return [
+        Look(part, sorted({name for n in part for name in visits[n]}), share) for part, share in parts if part
+    ]
+
+
 def periods(visits: Visits, starts: Collection[int]) -> list[list[int]]:
     """The rounds that two accounts or more completed, cut at each of `starts`."""
     rounds = sorted(number for number, accounts in visits.items() if len(accounts) > 1)

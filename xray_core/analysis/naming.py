@@ -70,15 +70,12 @@ class Naming:
         if not (twins and (same := self._twins(unit))):
             return name
         others = [self._named(twin, twins=False) for twin in same[:_MOST_NAMED]]
+        alike = "arrived in step with it" if self._tables.stepped else "the same accounts had"
         more = [f"{len(same) - _MOST_NAMED:,} more"] * (len(same) > _MOST_NAMED)
-        return f"{name} (or {', or '.join(others + more)}, which the same accounts had)"
+        return f"{name} (or {', or '.join(others + more)}, which {alike})"
 
     def _find_twins(self, unit: str) -> list[str]:
-        return [
-            self._tables.inputs[index] for index in self._tables.design.same_holders(self._position[unit])
-        ]
+        return [self._tables.inputs[index] for index in self._tables.twins(self._position[unit])]
 
     def _find_other_levels(self, unit: str) -> list[str]:
-        return [
-            self._tables.inputs[index] for index in self._tables.design.other_levels(self._position[unit])
-        ]
+        return [self._tables.inputs[index] for index in self._tables.other_levels(self._position[unit])]

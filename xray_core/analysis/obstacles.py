@@ -103,6 +103,23 @@ def untestable_inputs(tables: Tables, clock: Floats | None, named: Callable[[Boo
     )
 
 
+def about_the_schedule(tables: Tables, named: Callable[[Bools], str]) -> Iterator[str]:
+    schedule = tables.schedule
+    arrived = (schedule.arrival < schedule.rounds).any(axis=0)
+    if not arrived.all():
+        yield f"No account has been visited since {named(~arrived)} arrived, so its effect is unknown."
+    if (alike := arrived & ~schedule.varies).any():
+        yield (
+            f"All accounts that can be compared got {named(alike)} in the same round, so its effect "
+            "cannot be told from a change over time. `xray plan --stepped` draws a round for each account."
+        )
+    if (missed := int((~schedule.visited).sum())) > schedule.visited.size / 4:
+        yield (
+            f"{missed:,} of {schedule.visited.size:,} visits are missing. If some of those took place and "
+            "showed nothing, give each a row with an empty output."
+        )
+
+
 def _same_but_for_case(names: Iterable[str]) -> list[tuple[str, str]]:
     first: dict[str, str] = {}
     return [

@@ -14,10 +14,12 @@ import pandas as pd
 
 from xray_core.analysis.looks import Look
 from xray_core.analysis.tables import ids
+from xray_core.engine.planning.steps import MOST_ROUNDS
 from xray_core.errors import XRayError
 from xray_core.files.tables import clean
 from xray_core.files.text import read_bytes
 from xray_core.files.writing import write_text
+from xray_core.study.records import Stretch
 
 FILE = "design.json"
 ATTRIBUTE = "xray"  # in a placement frame's `attrs`
@@ -35,6 +37,8 @@ class DesignRecord:
     notes: Sequence[str] = ()
     obstacles: Sequence[str] = ()  # why finding nothing may mean little
     caveats: Sequence[str] = ()
+    factors: Mapping[str, Sequence[str]] = field(default_factory=dict)  # the levels that were varied
+    stretches: Sequence[Stretch] = ()  # how a stepped audit's rounds were drawn
     attributes: Sequence[str] = ()  # columns of the observations that are compared unasked
 
     def about(self, placement: pd.DataFrame) -> dict[str, Any]:
@@ -88,12 +92,21 @@ def record_from(stored: Mapping[str, Any], place: str) -> DesignRecord:
             notes=_texts(stored["notes"]),
             obstacles=_texts(stored["obstacles"]),
             caveats=_texts(stored["caveats"]),
+            factors={clean(name): _texts(levels) for name, levels in stored.get("factors", {}).items()},
+            stretches=[_stretch(each) for each in stored.get("stretches", ())],
             attributes=_texts(stored.get("attributes", ())),
         )
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
         raise XRayError(
             f"{place} is not as XRay wrote it. Restore it, or remove it to analyse the tables without it."
         ) from None
+
+
+def _stretch(stored: Mapping[str, Any]) -> Stretch:
+    first, last = int(stored["first"]), int(stored["last"])
+    if not 1 <= first <= last < first + MOST_ROUNDS:
+        raise ValueError
+    return Stretch(first, last, _texts(stored["accounts"]), _texts(stored["inputs"]))
 
 
 def _texts(values: Sequence[object]) -> list[str]:

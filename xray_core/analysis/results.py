@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,11 +15,14 @@ from xray_core.analysis.deletion import deletion_rows
 from xray_core.analysis.intake import about_unused, asked_of_study, from_files
 from xray_core.analysis.obstacles import about_single_sightings
 from xray_core.analysis.questions import Questions
-from xray_core.analysis.result_rows import CLAIMS, counts, current, finding_rows, price_rows
+from xray_core.analysis.response import response
+from xray_core.analysis.result_rows import CLAIMS, counts, current, effect_rows, finding_rows, price_rows
 from xray_core.analysis.sandbox_score import score
 from xray_core.analysis.study_tables import from_study
+from xray_core.analysis.tables import listing
 from xray_core.analysis.window import WindowResult, analyze_window
 from xray_core.errors import XRayError
+from xray_core.progress import stage
 from xray_core.study.opening import is_study, reading
 from xray_core.study.store import Study
 from xray_core.version import __version__
@@ -44,13 +49,14 @@ class Results:
     @property
     def accounts(self) -> list[str]:
         """Those that were analysed."""
-        return sorted({name for look in self.looks for name in look.tables.accounts})
+        return _accounts(self.looks)
 
 
 def of_folder(
     path: Path, algorithm: str | None = None, seed: int | None = None, questions: Questions | None = None
 ) -> Results:
     """Of a study, a folder of tables, or a single file."""
+    stage(f"Reading {path}")
     if is_study(path):
         with reading(path) as study:
             return of_study(study, algorithm, seed, questions)
@@ -79,6 +85,7 @@ def of_study(
     results = _analysed(head, asked_of_study(from_study(study), questions or Questions()), algorithm, seed)
     document = results.document
     document["versions"] = {**study.runs()[-1]["versions"], **document["versions"]}
+    document["browsers"] = study.setting("browsers", [])
     document["collection"] = health.summary(study)
     document["rounds_used"] = sorted({number for look in results.looks for number in look.window.rounds})
     if truth := study.setting("truth"):
@@ -91,7 +98,7 @@ def of_study(
 def _analysed(head: Document, dataset: Dataset, algorithm: str | None, seed: int | None) -> Results:
     record = dataset.record
     algorithm, seed = algorithm or record.algorithm, record.seed if seed is None else seed
-    looks = [analyze_window(window, algorithm, seed, dataset.title) for window in dataset.windows]
+    looks = [analyze_window(window, dataset, algorithm, seed) for window in dataset.windows]
     if not looks:
         raise XRayError(
             "No round has observations of two accounts, so there is nothing to analyse. Collect more."
@@ -99,19 +106,28 @@ def _analysed(head: Document, dataset: Dataset, algorithm: str | None, seed: int
     latest = [looks[position] for position in current(looks)]
     # Only the last period has every input.
     keenest = min(
-        (look for look in looks if look.window.period == looks[-1].window.period),
+        (look for look in looks if look.window.part == looks[-1].window.part),
         key=lambda look: look.detectable_coverage or 2,
     )
     findings, prices = finding_rows(looks, dataset), price_rows(looks, dataset)
-    tallies = counts(findings, prices)
-    obstacles = [*record.obstacles, *looks[-1].obstacles]
+    effects = effect_rows(looks, dataset)
+    tallies = counts(findings, prices, effects)
+    final = [look for look in latest if look.window.period == looks[-1].window.period]
+    obstacles = list(dict.fromkeys([*record.obstacles, *(each for look in final for each in look.obstacles)]))
     unused = about_unused(dataset)
     advice = [max(latest, key=_open_leads).advice]
     if not tallies["confirmed"]:
         obstacles += about_single_sightings(looks[-1].tables)
         advice[:0] = nothing_confirmed(tallies, keenest, obstacles, unused)
-    notes = [*(note for look in latest for note in look.notes), *obstacles, unused, *record.notes]
-    used = {name for look in looks for name in look.tables.accounts}
+    notes = [
+        *(note for look in latest for note in look.notes),
+        *obstacles,
+        unused,
+        *record.notes,
+        *_about_parts(final),
+    ]
+    used = set(_accounts(looks))
+    tested = {look.window.part: look for look in looks if look.window.share}.values()
     document = {
         "format": FORMAT,
         **head,
@@ -135,8 +151,38 @@ def _analysed(head: Document, dataset: Dataset, algorithm: str | None, seed: int
         "caveats": list(record.caveats),
         "findings": findings,
         "prices": prices,
+        "effects": effects,
+        "effects_tested": dict(sum((Counter(look.effects.questions) for look in tested), Counter[str]())),
+        "labels": dataset.label_source,
+        "design": "stepped" if dataset.stepped else "fixed",
+        "factors": {name: list(levels) for name, levels in record.factors.items()},
+        "response": next(
+            (response(look, findings, effects) for look in reversed(tested) if look.tables.stepped), None
+        ),
     }
     return Results(document, dataset, looks)
+
+
+def _accounts(looks: Sequence[WindowResult]) -> list[str]:
+    singly = [look for look in looks if not look.window.clustered] or looks
+    return sorted({name for look in singly for name in look.tables.accounts})
+
+
+def _about_parts(looks: Sequence[WindowResult]) -> Iterator[str]:
+    for look in looks:
+        if look.window.clustered:
+            yield (
+                f"Accounts in the same cluster count as one, so {listing(look.tables.inputs)} were tested on "
+                f"{len(look.tables.accounts):,} clusters. The counts of accounts for those are counts "
+                "of clusters."
+            )
+    if len(looks) > 1:
+        yield (
+            "Inputs that were given in different ways were tested apart, and the p-values pay for "
+            "that. What is "
+            "said about the chance of finding targeting holds for "
+            f"{listing(looks[-1].tables.inputs)}."
+        )
 
 
 def _open_leads(look: WindowResult) -> int:

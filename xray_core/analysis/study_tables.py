@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Collection, Mapping
 
 import numpy as np
@@ -9,10 +10,13 @@ import pandas as pd
 
 from xray_core.analysis import collection_notes
 from xray_core.analysis.dataset import Dataset
-from xray_core.analysis.looks import equal_visits, scheduled_looks
+from xray_core.analysis.looks import equal_visits, scheduled_looks, stepped_looks
 from xray_core.analysis.record import DesignRecord
 from xray_core.commands import quoted
 from xray_core.errors import XRayError
+from xray_core.files.columns import recode
+from xray_core.files.layout import text_name
+from xray_core.files.tables import clean, column_name
 from xray_core.study.records import Phase
 from xray_core.study.store import Study
 from xray_core.study.visits import whole_visits
@@ -22,25 +26,41 @@ _SANDBOX = "This is an audit of a sandbox, a simulation of the site. It says not
 
 def from_study(study: Study) -> Dataset:
     config, visits = study.config, whole_visits(study, "audit")
-    looks = scheduled_looks(visits, _growth(study, visits), config.rounds)
+    stretches = study.stretches()
+    if config.stepped:
+        looks, lack = stepped_looks(visits, {each.last for each in stretches}), "fewer than two rounds"
+    else:
+        looks = scheduled_looks(visits, _growth(study, visits), config.rounds)
+        lack = "no round that two accounts completed"
     if not looks:
         raise XRayError(
-            f"{study.folder} has no round that two accounts completed, so there is nothing to analyse. "
+            f"{study.folder} has {lack}, so there is nothing to analyse. "
             f"`xray status {quoted(study.folder)}` says why; repeat the `xray run` command to go on."
         )
-    used = {visits[number][account] for look in looks for number in look.rounds for account in look.accounts}
+    used = {
+        visits[n][account]
+        for look in looks
+        for n in look.rounds
+        for account in look.accounts
+        if account in visits[n]
+    }
+    seen, attributes = _described(study, observations(study, used))
+    levels = [f"{name}={level}" for name, each in config.factors.items() for level in each]
     record = DesignRecord(
         seed=config.seed,
         algorithm=config.algorithm,
         looks=looks,
-        units=study.units(),
-        titles=dict(study.rows("SELECT id, title FROM inputs")),
+        units=study.units() | {level: [level] for level in levels},
+        titles=dict(study.rows("SELECT id, title FROM inputs")) | dict.fromkeys(levels, ""),
+        factors=config.factors,
+        stretches=stretches,
+        attributes=attributes,
         notes=collection_notes.notes(study, looks),
         obstacles=collection_notes.obstacles(study),
-        caveats=[*([] if config.live else [_SANDBOX]), *config.caveats],
+        caveats=[*([] if config.live else [_SANDBOX]), *config.caveats, *study.setting("conditions", [])],
     )
     outputs = {key: (title, kind) for key, title, kind in study.rows("SELECT id, title, kind FROM outputs")}
-    return Dataset(_placement(study), observations(study, used), record, outputs, timeless=not config.live)
+    return Dataset(_placement(study), seen, record, outputs, timeless=not config.live)
 
 
 def phase_observations(study: Study, phase: Phase) -> pd.DataFrame:
@@ -58,13 +78,25 @@ def observations(study: Study, visits: Collection[int]) -> pd.DataFrame:
     )
     pages = pages[pages["visit"].isin(visits)].astype({"account": "category", "context": "category"})
     pages["time"] = pd.to_datetime(pages["time"].astype(float).round(), unit="s")
+    # The same page of a visit shows the same kind of list in every account, whatever its address.
+    place = pages.sort_values("page").groupby(["visit", pages["context"].cat.codes]).cumcount()
+    pages["query"] = ("page " + (place + 1).astype(str)).astype("category")
     rows = study.db.execute(
-        "SELECT page, output, shown, coalesce(price + 0.0, -1), coalesce(currency, '') FROM observations"
+        """SELECT page, output, shown, coalesce(price + 0.0, -1), coalesce(position, 0), coalesce(description, 0),
+        coalesce(currency, '') FROM observations"""
     )
-    columns = [("page", "i8"), ("output", "i4"), ("count", "i4"), ("price", "f8"), ("currency", "S3")]
+    columns = [
+        ("page", "i8"),
+        ("output", "i4"),
+        ("count", "i4"),
+        ("price", "f8"),
+        ("rank", "i4"),
+        ("description", "i4"),
+        ("currency", "S3"),
+    ]
     seen = np.fromiter(rows, dtype=columns)
     currencies, codes = np.unique(seen["currency"], return_inverse=True)
-    sightings = pd.DataFrame({name: seen[name] for name, _ in columns[:4]})
+    sightings = pd.DataFrame({name: seen[name] for name, _ in columns[:-1]})
     sightings["currency"] = pd.Categorical.from_codes(codes, pd.Index(currencies.astype(str)))
     table = pages.merge(sightings, on="page", how="left")
     names = sorted(study.rows("SELECT id, number FROM outputs WHERE id != ''"))
@@ -78,7 +110,40 @@ def observations(study: Study, visits: Collection[int]) -> pd.DataFrame:
     table["price"] = table["price"].where(table["price"] >= 0)
     # An order that does not depend on which account reported first keeps every sum the same to the last bit.
     table = table.sort_values(["round", "account", "page", "output"], ignore_index=True)
-    return table[["account", "output", "context", "count", "price", "currency", "time", "round", "page"]]
+    return table[
+        [
+            "account",
+            "output",
+            "context",
+            "count",
+            "price",
+            "currency",
+            "time",
+            "round",
+            "page",
+            "rank",
+            "query",
+            "description",
+        ]
+    ]
+
+
+def _described(study: Study, seen: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """The observations with a column for each attribute.
+
+    A study from before positions were kept has no ranks.
+    """
+    said = {number: json.loads(text) for number, text in study.rows("SELECT * FROM descriptions")}
+    numbers = seen.pop("description").fillna(0).astype(int).to_numpy()
+    names = sorted({name for each in said.values() for name in each})
+    columns = {
+        text_name(column_name(name)): recode(
+            numbers, [clean(said.get(n, {}).get(name, "")) for n in range(max(said) + 1)]
+        )
+        for name in names
+    }
+    seen = seen.assign(rank=seen["rank"].where(seen["rank"] > 0).astype(float), **columns)
+    return seen if seen["rank"].notna().any() else seen.drop(columns=["rank", "query"]), list(columns)
 
 
 def _growth(study: Study, visits: Mapping[int, Collection[str]]) -> set[int]:
@@ -93,8 +158,14 @@ def _placement(study: Study) -> pd.DataFrame:
         """SELECT DISTINCT name AS account, coalesce(unit, '') AS input, block,
             coalesce(first_round, 1) AS from_round
         FROM accounts LEFT JOIN (
-            SELECT account, unit, first_round FROM placement JOIN inputs ON input = id WHERE arrival = 'done'
+            SELECT account, unit, coalesce(from_round, first_round) AS first_round
+            FROM placement JOIN inputs ON input = id WHERE arrival = 'done' OR from_round NOT NULL
+            UNION SELECT name, key || '=' || value, 1 FROM accounts, json_each(levels)
         ) ON account = name WHERE NOT scout ORDER BY 1, 2""",
         study.db,
     )
-    return placement if (placement["from_round"] > 1).any() else placement.drop(columns="from_round")
+    return (
+        placement
+        if study.config.stepped or (placement["from_round"] > 1).any()
+        else placement.drop(columns="from_round")
+    )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 
 from xray_core.engine.arrays import Floats, Ints
 from xray_core.engine.design import Beside, Design, tally
+from xray_core.engine.schedule import Schedule
 from xray_core.errors import XRayError
 
 MOST_CELLS = 500_000_000
@@ -44,6 +46,23 @@ class Tables:
     account_of_row: Ints
     output_of_row: Ints
     foreign_contexts: list[str]
+    # A fixed design is one round long, in which all of its visits count as one.
+    schedule: Schedule
+    by_round: Floats  # outputs by accounts by rounds
+    round_of_row: Ints
+    count_of_row: Floats
+    rounds: Sequence[int] = ()  # their numbers, in a stepped design
+
+    @property
+    def stepped(self) -> bool:
+        return bool(self.rounds)
+
+    def twins(self, index: int) -> list[int]:
+        """The other inputs that this design cannot tell from one."""
+        return self.schedule.in_step_with(index) if self.stepped else self.design.same_holders(index)
+
+    def other_levels(self, index: int) -> list[int]:
+        return [] if self.stepped else self.design.other_levels(index)
 
 
 def ids(frame: pd.DataFrame, column: str) -> Ids:
@@ -105,9 +124,15 @@ def tabulate(placement: pd.DataFrame, observations: pd.DataFrame) -> Tables:
     shown = slice(None) if outputs.codes.min(initial=0) >= 0 else outputs.codes >= 0
     shape = (len(outputs.names), len(accounts))
     contexts = ids(observations, "context")
+    design = _design(placement, placed, inputs, accounts)
+    counts = tally(outputs.codes[shown], observed.codes[shown], amounts[shown], shape)
     return Tables(
-        design=_design(placement, placed, inputs, accounts),
-        counts=tally(outputs.codes[shown], observed.codes[shown], amounts[shown], shape),
+        design=design,
+        counts=counts,
+        schedule=Schedule.fixed(design),
+        by_round=counts[..., None],
+        round_of_row=np.zeros(len(observations), np.int16),
+        count_of_row=amounts,
         beside=_beside(outputs.codes, observed.codes, contexts.among(inputs.names), amounts),
         accounts=accounts,
         inputs=inputs.names,

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from xray_core.analysis.result_rows import Row
 from xray_core.analysis.results import of_study
 from xray_core.analysis.study_tables import observations
 from xray_core.engine.false_discoveries import FALSE_DISCOVERY_RATE
 from xray_core.errors import XRayError
 from xray_core.model import Page, Reading
+from xray_core.study.pages import stored_file
 from xray_core.study.seal import seal_holds
 from xray_core.study.store import Study
-from xray_core.study.visits import sightings, stored_pages, stored_sightings, whole_visits
+from xray_core.study.visits import sightings, stored_pages, stored_pictures, stored_sightings, whole_visits
 
 _CLAIMED = ("verdict", "rule", "confirmed", "p_value", "q_value", "probability", "effect")
 
@@ -33,6 +35,11 @@ def verify_study(study: Study, parse: Callable[[Page], Reading], advance: Callab
     stored, holds = study.results(), seal_holds(study)
     found = Verification(sealed=holds is not None)
     _check_pages(study, parse, advance, found)
+    for digest in stored_pictures(study).values():
+        try:
+            stored_file(study.folder, digest)
+        except XRayError as error:
+            found.damage.append(str(error))
     if stored is None or not study.results_are_current():
         found.damage.append(
             "The study has no findings for all that it collected. Repeat the `xray run` command to finish it."
@@ -54,7 +61,22 @@ def verify_study(study: Study, parse: Callable[[Page], Reading], advance: Callab
             found.results_otherwise += not _agree(before, now)
             if before.get("confirmed") and not now.get("confirmed"):
                 found.no_longer_confirmed.append(before["title"] + " (its price)" * (table == "prices"))
+    if "effects" in stored:
+        _check_effects(stored["effects"], derived["effects"], found)
     return found
+
+
+def _check_effects(stored: Sequence[Row], derived: Sequence[Row], found: Verification) -> None:
+    old, new = (
+        {(row["measure"], row["input"], row["column"], row["value"]): row for row in rows if row["confirmed"]}
+        for rows in (stored, derived)
+    )
+    found.results_otherwise += len(old.keys() ^ new.keys())
+    found.no_longer_confirmed += [
+        f"{row['title'] or row['column'] or 'what was shown'} ({row['measure']}, with {row['rule_text']})"
+        for key, row in old.items()
+        if key not in new
+    ]
 
 
 def _check_pages(

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -29,6 +30,12 @@ _PRICES = {
     "price_with": float, "price_without": float,
     "title": str, "rule_text": str, "proven": object, "against": object, "held_back": bool, "note": str,
     "accounts_affected": int, "causes": object,
+}  # fmt: skip
+_VISITS = dict.fromkeys(("visits_seen_with", "visits_with", "visits_seen_without", "visits_without"), "Int64")
+_EFFECTS = {
+    "measure": str, "input": str, "against": object, "column": object, "value": object, "title": object,
+    "with": float, "without": float, "low": float, "high": float, "accounts_with": int, "accounts_without": int,
+    "p_value": float, "q_value": float, "confirmed": bool, "held_back": bool, "note": str,
 }  # fmt: skip
 
 
@@ -60,6 +67,10 @@ class Analysis:
     """What must be said wherever these results are, such as that they come from a sandbox."""
     study: Path | None
     """The study's folder, if the results are a study's."""
+    effects: pd.DataFrame
+    """Shares, ranks, baskets and means with and without an input. `low` and `high` bound their difference."""
+    response: Mapping[str, Any] | None
+    """In a stepped study, how soon the service reacted and how long that lasted."""
     _document: Document
 
     def __repr__(self) -> str:
@@ -128,7 +139,7 @@ def as_analysis(results: Results, *, by_id: bool = False) -> Analysis:
     placement, observations = dataset.placement.copy(), dataset.observations
     if "study" in document:
         observations = described_observations(dataset)
-    if dataset.record.titles:
+    if dataset.record.titles or dataset.record.stretches:
         placement.attrs[ATTRIBUTE] = dataset.record.about(placement)
     findings = [
         {**row, "alternatives": [a["rule"] for a in row["alternatives"]]} for row in document["findings"]
@@ -138,7 +149,9 @@ def as_analysis(results: Results, *, by_id: bool = False) -> Analysis:
         findings.sort(key=lambda row: row["output"])
         prices.sort(key=lambda row: (row["output"], row["currency"]))
     return Analysis(
-        findings=_frame(findings, _FINDINGS),
+        findings=_frame(findings, {**_FINDINGS, **(_VISITS if document["design"] == "stepped" else {})}),
+        effects=_frame(document["effects"], _EFFECTS),
+        response=document["response"],
         prices=_frame(prices, _PRICES),
         accounts=results.accounts,
         left_out=document["accounts_left_out"],
@@ -154,7 +167,7 @@ def as_analysis(results: Results, *, by_id: bool = False) -> Analysis:
     )
 
 
-def _frame(rows: Sequence[Row], columns: Mapping[str, type]) -> pd.DataFrame:
+def _frame(rows: Sequence[Row], columns: Mapping[str, Any]) -> pd.DataFrame:
     return pd.DataFrame(
-        {name: pd.Series([row[name] for row in rows], dtype=kind) for name, kind in columns.items()}
+        {name: pd.Series([row.get(name) for row in rows], dtype=kind) for name, kind in columns.items()}
     )

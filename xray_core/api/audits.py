@@ -13,9 +13,11 @@ import pandas as pd
 
 from xray_core.api.analyses import Analysis, as_analysis
 from xray_core.api.arguments import as_typed, distinct_names, require_between, whole
+from xray_core.audit.handout import fixed_handout, stepped_handout
 from xray_core.audit.loop import run_audit
 from xray_core.audit.request import AuditRequest, GivenAccounts, GivenInputs, RunSettings, seconds
-from xray_core.engine.planning.placement import place
+from xray_core.engine.planning import steps
+from xray_core.engine.planning.placement import MOST_CELLS
 from xray_core.engine.planning.sizes import TYPICAL_COVERAGE, accounts_needed
 from xray_core.errors import XRayError
 from xray_core.model import Item
@@ -30,23 +32,39 @@ def plan(
     *,
     seed: int = 0,
     coverage: float = TYPICAL_COVERAGE,
+    stepped: bool = False,
+    rounds: int | None = None,
 ) -> pd.DataFrame:
     """Place `inputs` at random, and return a frame with the columns `account` and `input`.
 
     `accounts` is a number or a list of names. By default there are enough to confirm targeting of the
     given `coverage`. An account that holds nothing has one row, with an empty input.
+
+    With `stepped`, every account gets every input, and the column `from_round` says before which of the
+    `rounds` of visits. The frame's `attrs` record the draw, so give `analyze` this very frame.
     """
-    items = distinct_names(inputs, "inputs")
+    items, seed = distinct_names(inputs, "inputs"), whole(seed, "seed")
+    if rounds is not None and not _switch(stepped, "stepped"):
+        raise XRayError(
+            "rounds sets the length of a stepped audit's schedule. Add stepped=True, or leave it out."
+        )
+    needed = accounts_needed(len(items), coverage).confirm if accounts is None or stepped else 0
     if accounts is None:
-        accounts = accounts_needed(len(items), coverage).confirm
-    given = None if isinstance(accounts, int | np.integer) else distinct_names(accounts, "accounts")
-    number = int(accounts) if isinstance(accounts, int | np.integer) else len(accounts)
-    held = place(len(items), number, whole(seed, "seed"))
-    names = given or [f"account-{index + 1:0{max(2, len(str(number)))}}" for index in range(number)]
-    account, item = np.nonzero(np.column_stack([held, ~held.any(axis=1)]))
-    return pd.DataFrame(
-        {"account": np.array(names, object)[account], "input": np.array([*items, ""], object)[item]}
+        accounts = steps.default_accounts(len(items), coverage) if stepped else needed
+    if isinstance(accounts, int | np.integer):
+        require_between("number of accounts", max(0, accounts), 0, MOST_CELLS)
+        names = [f"account-{index + 1:0{max(2, len(str(accounts)))}}" for index in range(accounts)]
+    else:
+        names = distinct_names(accounts, "accounts")
+    if not stepped:
+        return fixed_handout(items, names, seed).placement
+    steps.require_accounts(len(names))
+    rounds = (
+        steps.default_rounds(len(items), len(names), coverage)
+        if rounds is None
+        else whole(rounds, "number of rounds")
     )
+    return stepped_handout(items, names, rounds, seed).with_record()
 
 
 def run(
@@ -70,16 +88,23 @@ def run(
     timeout: float = 60,
     visible: bool = False,
     scheduler: str | None = None,
+    stepped: bool = False,
+    vary: Mapping[str, Sequence[str]] | None = None,
+    latest: int | None = None,
+    sample: int | None = None,
 ) -> Analysis:
     """Audit a service, or go on with the `study` that is there, as `xray run` does.
 
     The arguments are that command's flags. `inputs` is a file or a list, and `accounts` is a number, a
     file or a list of names. Only `live=True` contacts the real site, and it asks first unless `yes=True`.
+    `vary` gives the levels of each factor, as in `{"device": ["desktop", "iphone"]}`.
     With `every`, it goes on until it is interrupted.
     """
     require_between("seed", seed, 0, 2**62)
     require_between("number of rounds", rounds, 1, 10_000)
     require_between("number of workers", workers, 1, 256)
+    require_between("number of latest inputs", latest, 1, MOST_CELLS)
+    require_between("size of the sample", sample, 1, MOST_CELLS)
     require_between("pace", pace, 0, 86_400)
     require_between("timeout", timeout, 1, 3600)
     request = AuditRequest(
@@ -94,6 +119,10 @@ def run(
         matching=matching,
         options=as_typed(options, "options"),
         switches=as_typed(sandbox, "sandbox switches"),
+        stepped=_switch(stepped, "stepped") or None,
+        factors={name: distinct_names(levels, f"levels of {name}") for name, levels in (vary or {}).items()},
+        latest=None if latest is None else whole(latest, "number of latest inputs"),
+        sample=None if sample is None else whole(sample, "size of the sample"),
     )
     settings = RunSettings(
         workers=whole(workers, "number of workers"),

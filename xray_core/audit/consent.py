@@ -4,35 +4,45 @@ from __future__ import annotations
 
 import sys
 
-from xray_core.audit.cost import estimate
+from xray_core.audit.cost import Size, estimate
+from xray_core.audit.factors import accounts_for_factors
+from xray_core.audit.outlook import side_by_side, too_small
 from xray_core.audit.plan import NewStudy
 from xray_core.audit.request import RunSettings
-from xray_core.engine.planning.sizes import accounts_needed
 from xray_core.errors import XRayError
 from xray_core.plugins.plugin import Plugin
 from xray_core.progress import Progress
 from xray_core.report.text import duration
 
+_FEWEST_FOR_FACTORS = 16
+
 
 def introduce(
     new: NewStudy, plugin: Plugin, settings: RunSettings, progress: Progress, *, agreed: bool
 ) -> None:
-    accounts = sum(not account.scout for account in new.members)
-    needed = accounts_needed(len(new.inputs), plugin.service.coverage)
-    if accounts < needed.confirm:
+    config, scouts = new.config, sum(account.scout for account in new.members)
+    size = Size(config.stepped, len(new.inputs), len(new.members) - scouts, config.rounds, scouts)
+    if new.inputs and (warning := too_small(size, plugin.service.coverage)):
+        progress.warn(warning)
+    # A factor is held for an account's whole life, so it gains nothing from steps.
+    if config.factors and size.accounts < (
+        enough := accounts_for_factors(config.factors, _FEWEST_FOR_FACTORS)
+    ):
         progress.warn(
-            f"{accounts} accounts may be too few: these inputs take about {needed.find} to find "
-            "the targeting, "
-            f"and {needed.confirm} to confirm it."
+            f"{size.accounts} accounts may be too few to confirm what --vary changes. That takes "
+            f"{enough} or more."
         )
-    if not new.config.live:
+    if not config.live:
         return
-    cost = estimate(new, plugin.service, settings.pace, settings.workers)
+    cost = estimate(size, plugin.service, settings.pace, settings.workers)
+    varied = [f"{len(new.inputs)} inputs"] * bool(new.inputs) + [f"{name} varied" for name in config.factors]
     progress.say(
-        f"A live audit of {new.config.site} with {len(new.inputs)} inputs takes {cost.accounts} accounts, "
-        f"about {cost.page_loads:,} page loads and {duration(cost.hours * 3600)}. "
+        f"A live audit of {config.site} with {' and '.join(varied)} takes {cost.accounts} accounts, "
+        f"about {cost.page_loads:,} page loads and {duration(3600 * cost.hours)}. "
         "Use only accounts of your own, and check the site's terms."
     )
+    for line in side_by_side(size, plugin.service, settings.pace, settings.workers) if new.inputs else ():
+        progress.say(line)
     if not agreed and _answer("Start? [y/N] ") not in ("y", "yes"):
         raise XRayError("Nothing was started. Answer y, or add --yes.")
 

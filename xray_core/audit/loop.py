@@ -8,8 +8,8 @@ from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
+from xray_core.analysis.judging import require_algorithm
 from xray_core.analysis.results import Results
-from xray_core.analysis.window import require_algorithm
 from xray_core.audit.collect import collect_rounds, contexts_a_visit
 from xray_core.audit.conclude import conclude
 from xray_core.audit.consent import introduce
@@ -27,6 +27,7 @@ from xray_core.plugins.plugin import Plugin
 from xray_core.progress import Progress
 from xray_core.sandbox.starting import RunningSandbox
 from xray_core.study.opening import is_study, reading, require_room, writing
+from xray_core.study.store import Study
 from xray_core.workers.dispatcher import Dispatcher
 from xray_core.workers.failures import Unreachable
 

@@ -5,9 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from xray_core.analysis.looks import FIRST_SHARE
+from xray_core.audit.cost import Size, estimate
+from xray_core.engine.planning import steps
 from xray_core.engine.planning.power import MOST_ACCOUNTS, accounts_for, chance_with, tail_needed
 from xray_core.engine.planning.sizes import accounts_needed
-from xray_core.report.text import counted, percent
+from xray_core.model import Service
+from xray_core.report.text import counted, duration, percent
 
 _OUTPUTS_AN_INPUT, _FEWEST_OUTPUTS = 10, 200
 
@@ -38,3 +41,73 @@ def fixed_outlook(inputs: int, accounts: int, coverage: float, basis: str, lone:
         f"That assumes that a targeted output reaches {coverage:.0%} of the accounts with its input "
         f"({basis}).",
     ]
+
+
+def stepped_outlook(size: Size, coverage: float, basis: str) -> list[str]:
+    needed = steps.rounds_needed(size.inputs, size.accounts, coverage)
+    have = f"With {counted(size.inputs, 'input')} and {counted(size.accounts, 'account')}"
+    fewest = steps.fewest_stepped_accounts(size.inputs, coverage)
+    return [
+        f"{have}, a stepped audit takes about {needed} rounds to confirm most of the targeting."
+        if needed
+        else (
+            f"{have}, a stepped audit can confirm only strong targeting. Most of it takes {fewest} "
+            "accounts or more."
+        ),
+        f"That assumes that a targeted output reaches {coverage:.0%} of the accounts with its input "
+        f"({basis}), and shows within a round or two.",
+    ]
+
+
+def too_small(size: Size, coverage: float) -> str:
+    """A warning, unless the audit is likely to confirm most of the targeting."""
+    if size.stepped:
+        needed = steps.rounds_needed(size.inputs, size.accounts, coverage)
+        if needed is None:
+            fewest = steps.fewest_stepped_accounts(size.inputs, coverage)
+            return (
+                f"{size.accounts} accounts may be too few: these inputs take about {fewest}, even in steps."
+            )
+        return f"{size.rounds} rounds may be too few: {size.accounts} accounts take about {needed}." * (
+            size.rounds < 0.75 * needed
+        )
+    enough = accounts_needed(size.inputs, coverage)
+    return (
+        f"{size.accounts} accounts may be too few: these inputs take about {enough.find} to find the "
+        "targeting, "
+        f"and {enough.confirm} to confirm it. A stepped audit (--stepped) takes fewer."
+    ) * (size.accounts < enough.confirm)
+
+
+def both_designs(chosen: Size, service: Service) -> list[Size]:
+    """The fixed design and the stepped one: that which was chosen, and the other at the size that
+    it takes.
+    """
+    inputs, coverage = chosen.inputs, service.coverage
+    if chosen.stepped:
+        return [Size(False, inputs, accounts_needed(inputs, coverage).confirm, service.rounds), chosen]
+    accounts = max(
+        min(chosen.accounts, steps.USUAL_ACCOUNTS), steps.fewest_stepped_accounts(inputs, coverage)
+    )
+    return [chosen, Size(True, inputs, accounts, steps.default_rounds(inputs, accounts, coverage))]
+
+
+def side_by_side(chosen: Size, service: Service, pace: float | None = None, workers: int = 4) -> list[str]:
+    rows = [("Design", "Accounts", "Rounds", "Page loads", "Time", "")]
+    for size in both_designs(chosen, service):
+        cost = estimate(size, service, pace, workers)
+        figures = (
+            f"{cost.accounts:,}",
+            f"{size.rounds:,}",
+            f"{cost.page_loads:,}",
+            duration(3600 * cost.hours),
+        )
+        other = "add --stepped" if size.stepped else "leave out --stepped"
+        rows.append(
+            (
+                "stepped" if size.stepped else "fixed",
+                *figures,
+                "(this audit)" if size is chosen else f"({other})",
+            )
+        )
+    return ["  {:<8}{:>9}{:>8}{:>12}{:>13}  {}".format(*row).rstrip() for row in rows]

@@ -6,6 +6,7 @@ import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from xray_core.accounts.persona import caveats
 from xray_core.audit.factors import accounts_for_factors, checked, with_levels
 from xray_core.audit.lists import fresh_seed, is_count, numbered, read_accounts, read_inputs
 from xray_core.audit.request import AuditRequest
@@ -33,6 +34,7 @@ class NewStudy:
         study.configure(self.config)
         study.add_inputs(self.inputs)
         study.add_accounts(self.members)
+        study.set("conditions", caveats(self.config.factors))
         study.set("asked", {"inputs": len(self.inputs), "accounts": sum(not m.scout for m in self.members)})
 
 
@@ -47,7 +49,7 @@ def plan_study(request: AuditRequest, plugin: Plugin, sandbox: Sandbox | None) -
     factors = checked(request.factors, browser=browser, live=request.live)
     usual = accounts_needed(len(inputs) + len(factors), service.coverage).confirm
     if stepped and not factors:
-        usual = max(steps.USUAL_ACCOUNTS, steps.fewest_stepped_accounts(len(inputs), service.coverage))
+        usual = steps.default_accounts(len(inputs), service.coverage)
     given = request.accounts
     members = (
         numbered(accounts_for_factors(factors, usual) if factors else usual)

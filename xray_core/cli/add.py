@@ -34,5 +34,6 @@ def add(
         new = place.add_inputs(study, items)
     print(
         f"Added {counted(len(new), 'input')} and {counted(len(members), 'account')}. "
-        f"To place and collect them: xray run --study {quoted(folder)}{' --live' if study.config.live else ''}"
+        "To place and collect them: xray run --study "
+        f"{quoted(folder)}{' --live' if study.config.live else ''}"
     )

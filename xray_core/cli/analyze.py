@@ -18,7 +18,10 @@ def analyze(
 ) -> None:
     """Find the targeting in a study or in your own tables. Writes nothing."""
     from xray_core.analysis.results import of_folder
+    from xray_core.report.terminal.progress import stages_shown
     from xray_core.report.terminal.results import print_results
 
     questions = data.questions(column, factor, by, mean, labels)
-    print_results(of_folder(folder, algorithm, seed, questions).document, as_json=json, everything=everything)
+    with stages_shown():
+        results = of_folder(folder, algorithm, seed, questions)
+    print_results(results.document, as_json=json, everything=everything)

@@ -22,10 +22,11 @@ def export(
     from xray_core.analysis.results import of_folder, of_study
     from xray_core.files.folders import filled_at_once
     from xray_core.report.spreadsheets import export_results
+    from xray_core.report.terminal.progress import stages_shown
     from xray_core.study.opening import is_study, reading
 
     questions = data.questions(column, factor, by, mean, labels)
-    with filled_at_once(out) as draft:
+    with stages_shown(), filled_at_once(out) as draft:
         if is_study(folder):
             with reading(folder) as study:
                 results = of_study(study, questions=questions)

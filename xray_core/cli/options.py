@@ -39,6 +39,11 @@ Switches = Annotated[
     list[str] | None,
     Option("--sandbox", metavar="NAME=VALUE", help="A sandbox switch, such as targeting=no."),
 ]
+Stepped = Annotated[
+    bool, Option("--stepped", help="Let the inputs arrive round by round, which takes far fewer accounts.")
+]
+Latest = Annotated[int | None, Option(metavar="N", min=1, help="Take only the latest N inputs of the file.")]
+Sample = Annotated[int | None, Option(metavar="N", min=1, help="Take N inputs of the file at random.")]
 Workers = Annotated[int, Option(metavar="N", min=1, max=256, help="How many accounts work at once.")]
 Pace = Annotated[
     float | None,

@@ -34,60 +34,86 @@ def plan(
         ),
     ] = None,
     json: shared.Json = False,
+    stepped: shared.Stepped = False,
+    rounds: Annotated[
+        int | None,
+        Option(
+            metavar="N", min=1, help="How many rounds a stepped audit has. By default, enough to confirm."
+        ),
+    ] = None,
+    latest: shared.Latest = None,
+    sample: shared.Sample = None,
 ) -> None:
-    """Say how many accounts an audit takes, and place the inputs."""
+    """Say how many accounts and rounds an audit takes, and place the inputs."""
+    from dataclasses import asdict, replace
+
+    from xray_core.audit import outlook
+    from xray_core.audit.cost import Size, estimate
+    from xray_core.audit.handout import fixed_handout, stepped_handout
     from xray_core.audit.lists import fresh_seed, numbered, read_accounts, read_inputs
-    from xray_core.audit.outlook import fixed_outlook, lone_output
-    from xray_core.engine.planning.placement import place
+    from xray_core.engine.planning import steps
     from xray_core.engine.planning.sizes import accounts_needed
     from xray_core.model import Service
     from xray_core.plugins.plugin import Plugin
+    from xray_core.progress import stage
     from xray_core.report.terminal.console import print_json
+    from xray_core.report.terminal.progress import stages_shown
 
-    plugin = Plugin(service, {}) if service else None
-    items = read_inputs(inputs, plugin)
-    if pilot:
-        (coverage, seen), basis = _measured(pilot), "as measured in the pilot"
-        outputs = outputs or seen
-    elif plugin:
-        coverage, basis = plugin.service.coverage, f"typical of {plugin.service.title}"
-    else:
-        coverage, basis = Service.coverage, "assumed; --service or --pilot gives a better figure"
-    needed = accounts_needed(len(items), coverage)
-    members = read_accounts(accounts) if accounts else numbered(needed.confirm)
-    seed = fresh_seed() if seed is None else seed
-    held = place(len(items), len(members), seed)
-    lone = lone_output(len(items), len(members), coverage, outputs)
-    if out:
-        rows = [
-            (account.name, key)
-            for account, row in zip(members, held, strict=True)
-            for key in [item.id for item, has in zip(items, row, strict=True) if has] or [""]
-        ]
-        _write_placement(out, rows)
+    if rounds and not stepped:
+        raise XRayError(
+            "--rounds sets the length of a stepped audit's schedule. Add --stepped, or leave it out."
+        )
+    plugin, seed = Plugin(service, {}) if service else None, fresh_seed() if seed is None else seed
+    ids = [item.id for item in read_inputs(inputs, plugin)]
+    site = plugin.service if plugin else Service("", input_kind="input", site="")
+    basis = f"typical of {site.title}" if plugin else "assumed; --service or --pilot gives a better figure"
+    with stages_shown():
+        if pilot:
+            (coverage, seen), basis = _measured(pilot), "as measured in the pilot"
+            site, outputs = replace(site, coverage=coverage), outputs or seen
+        coverage = site.coverage
+        needed = accounts_needed(len(ids), coverage)
+        usual = steps.default_accounts(len(ids), coverage) if stepped else needed.confirm
+        names = [account.name for account in (read_accounts(accounts) if accounts else numbered(usual))]
+        stage(f"Placing {len(ids):,} inputs in {len(names):,} accounts")
+        if stepped:
+            rounds = rounds or steps.default_rounds(len(ids), len(names), coverage)
+            handout = stepped_handout(ids, names, rounds, seed)
+        else:
+            handout = fixed_handout(ids, names, seed)
+        size = Size(stepped, len(ids), len(names), rounds or site.rounds)
+        lone = outlook.lone_output(len(ids), len(names), coverage, outputs)
+        if out:
+            handout.write(out)
     if json:
+        designs = {
+            "stepped" if each.stepped else "fixed": {"rounds": each.rounds, **asdict(estimate(each, site))}
+            for each in outlook.both_designs(size, site)
+        }
         sizes = {
-            "inputs": len(items),
-            "accounts": len(members),
+            "inputs": len(ids),
+            "accounts": len(names),
             "to_find": needed.find,
             "to_confirm": needed.confirm,
         }
-        print_json(
-            {
-                **sizes,
-                "coverage": coverage,
-                "seed": seed,
-                "outputs": lone.outputs,
-                "to_confirm_one": lone.accounts,
-                "chance_of_one": lone.chance,
-            }
-        )
+        alone = {"outputs": lone.outputs, "to_confirm_one": lone.accounts, "chance_of_one": lone.chance}
+        chosen = {"design": "stepped" if stepped else "fixed", "designs": designs}
+        print_json({**sizes, "coverage": coverage, "seed": seed, **({} if stepped else alone), **chosen})
         return
-    print(*fixed_outlook(len(items), len(members), coverage, basis, lone), sep="\n")
+    said = (
+        outlook.stepped_outlook(size, coverage, basis)
+        if stepped
+        else outlook.fixed_outlook(len(ids), len(names), coverage, basis, lone)
+    )
+    print(*said, "", *outlook.side_by_side(size, site), "", sep="\n")
     if out:
-        print(f"Wrote {out / 'placement.csv'}: {len(members)} accounts, seed {seed}.")
-    if len(members) < needed.confirm:
-        print(f"Warning: {len(members)} accounts may be too few to confirm anything.", file=sys.stderr)
+        print(f"Wrote {out / 'placement.csv'}: {len(names)} accounts, seed {seed}.")
+    if out and stepped:
+        print(
+            "Give each input before the visit of its from_round, and keep design.json beside the placement."
+        )
+    if warning := outlook.too_small(size, coverage):
+        print(f"Warning: {warning}", file=sys.stderr)
 
 
 def _measured(pilot: Path) -> tuple[float, int]:
@@ -97,21 +123,3 @@ def _measured(pilot: Path) -> tuple[float, int]:
     if document["coverage"] is None:
         raise XRayError(f"{pilot} shows too little targeting to measure a coverage. Plan without --pilot.")
     return document["coverage"], len(document["findings"])
-
-
-def _write_placement(out: Path, rows: list[tuple[str, str]]) -> None:
-    from xray_core.files.writing import write_csv
-
-    # Accounts may already have been filled from the old placement, and a lost one cannot be recovered.
-    target = out / "placement.csv"
-    if not target.exists():
-        write_csv(target, ["account", "input"], rows)
-        return
-    draft = out / "placement.draft"
-    write_csv(draft, ["account", "input"], rows)
-    same = draft.read_bytes() == target.read_bytes()
-    draft.unlink()
-    if not same:
-        raise XRayError(
-            f"{target} holds another placement. Delete it if it is unused, or choose another --out."
-        )

@@ -33,7 +33,7 @@ def run(
     ] = False,
     algorithm: shared.Algorithm = None,
     every: Annotated[
-        str | None, Option(metavar="TIME", help="Keep going: one more round at this interval, such as 10h.")
+        str | None, Option(metavar="TIME", help="Keep going, with a round at this interval, such as 10h.")
     ] = None,
     workers: shared.Workers = 4,
     pace: shared.Pace = None,
@@ -42,17 +42,29 @@ def run(
     scheduler: shared.Scheduler = None,
     everything: shared.Everything = False,
     json: shared.Json = False,
+    stepped: shared.Stepped = False,
+    vary: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME=A,B", help="Give each account one level of a factor, such as device=desktop,iphone."
+        ),
+    ] = None,
+    recipe: shared.Recipe = None,
+    latest: shared.Latest = None,
+    sample: shared.Sample = None,
 ) -> None:
     """Audit a service, or go on with a study.
 
     Places the inputs in shadow accounts, collects what they are shown, and reports. To resume, repeat
     the command with the same --study.
     """
+    from xray_core.audit.factors import read_factors
     from xray_core.audit.loop import run_audit
     from xray_core.audit.request import AuditRequest, RunSettings, seconds
     from xray_core.report.terminal.progress import TerminalProgress
     from xray_core.report.terminal.results import print_results
 
+    service, options = shared.service_and_options(service, recipe, option)
     request = AuditRequest(
         service=service,
         live=live,
@@ -63,7 +75,11 @@ def run(
         browser=browser,
         algorithm=algorithm,
         matching=not no_matching,
-        options=shared.pairs("--option", option),
+        options=options,
+        stepped=stepped or None,
+        factors=read_factors(vary or ()),
+        latest=latest,
+        sample=sample,
         switches=shared.pairs("--sandbox", sandbox),
     )
     settings = RunSettings(workers=workers, pace=pace, timeout=timeout, visible=visible, scheduler=scheduler)

@@ -15,6 +15,8 @@ _COLUMNS = {
     "seen_with accounts_with seen_without accounts_without shown_with shown_without alternatives note window",
     "prices": "output title currency confirmed rule_text rule effect low high p_value q_value "
     "price_with accounts_with price_without accounts_without window",
+    "effects": "measure input against column value title confirmed with without low high "
+    "accounts_with accounts_without p_value q_value held_back note window",
     "deletion": "output title verdict rule_text rule seen_kept accounts_kept seen_removed accounts_removed "
     "seen_never accounts_never p_persists q_persists p_dropped q_dropped",
 }
@@ -22,6 +24,7 @@ _AFTER_SOURCE = {  # so that the columns of earlier releases keep their places
     "findings": "proven against held_back",
     "prices": "proven against held_back note accounts_affected causes",
 }
+_STEPPED = ["visits_seen_with", "visits_with", "visits_seen_without", "visits_without"]
 
 
 def export_results(document: Row, out: Path) -> None:
@@ -29,6 +32,7 @@ def export_results(document: Row, out: Path) -> None:
     for table, names in _COLUMNS.items():
         if table in document:
             columns, added = names.split(), _AFTER_SOURCE.get(table, "").split()
+            added += _STEPPED * (table == "findings" and document["design"] == "stepped")
             rows = (
                 [*_cells(row, columns), document["source"], *_cells(row, added)] for row in document[table]
             )
@@ -36,7 +40,7 @@ def export_results(document: Row, out: Path) -> None:
 
 
 def _cells(row: Row, columns: Sequence[str]) -> list[object]:
-    return [_cell(name, row[name]) for name in columns]
+    return [_cell(name, row.get(name)) for name in columns]
 
 
 def _cell(name: str, value: Any) -> object:

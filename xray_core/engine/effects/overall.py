@@ -25,7 +25,7 @@ _FEW_CELLS = 400_000  # features times visits: with more, only the squares are u
 _KEPT = 0.8  # of an effect, after each round
 
 
-def overall_tails(features: Sequence[Floats], schedule: Schedule, inputs: Ints, seed: int) -> Floats:
+def overall_tails(features: Sequence[Floats | Bools], schedule: Schedule, inputs: Ints, seed: int) -> Floats:
     """Each kind of feature is rows by accounts by rounds, and all kinds weigh alike."""
     kinds = [kind for each in features if len(kind := _standardised(each, schedule))]
     tails = np.ones(len(inputs))
@@ -83,7 +83,7 @@ def _way_of_drawing(schedule: Schedule, index: int) -> bytes:
     return np.sort(schedule.blocks * (schedule.rounds + 1) + schedule.arrival[:, index]).tobytes()
 
 
-def _standardised(feature: Floats, schedule: Schedule) -> Floats:
+def _standardised(feature: Floats | Bools, schedule: Schedule) -> Floats:
     """Rows by visits: less what all share at the time or, in a stepped study, what an account always has."""
     shown = feature[np.count_nonzero(feature.any(axis=2), axis=1) > 1].astype(np.float32)
     if not len(shown):

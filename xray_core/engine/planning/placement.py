@@ -42,7 +42,9 @@ def place(inputs: int, accounts: int, seed: int, levels: Ints | None = None) -> 
 
 
 def deal_levels(sizes: Sequence[int], accounts: int, seed: int, block: int = 0) -> Ints:
-    """Accounts by factors: each one's levels, dealt in turn among the accounts that agree on the earlier ones."""
+    """Accounts by factors: each one's levels, dealt in turn among the accounts that agree on the
+    earlier ones.
+    """
     rng = generator(seed, 5, block)
     levels, alike = np.zeros((accounts, len(sizes)), int), np.zeros(accounts, int)
     for column, size in zip(levels.T, sizes, strict=True):

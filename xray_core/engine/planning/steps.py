@@ -16,7 +16,10 @@ _FEWEST_ROUNDS, _MOST_ADVISED = 8, 60
 
 
 def draw_rounds(inputs: int, accounts: int, rounds: int, seed: int, stretch: int = 0) -> Ints:
-    """Accounts by inputs: the round, from 0, in which each arrives. The test relies on each being its own draw."""
+    """Accounts by inputs: the round, from 0, in which each arrives.
+
+    The test relies on each being its own draw.
+    """
     require_size(inputs, accounts, rounds)
     return np.asarray(generator(seed, 4, stretch).integers(rounds, size=(accounts, inputs)))
 
@@ -55,6 +58,10 @@ def rounds_needed(inputs: int, accounts: int, coverage: float) -> int | None:
 
 def default_rounds(inputs: int, accounts: int, coverage: float) -> int:
     return rounds_needed(inputs, accounts, coverage) or _MOST_ADVISED
+
+
+def default_accounts(inputs: int, coverage: float) -> int:
+    return max(USUAL_ACCOUNTS, fewest_stepped_accounts(inputs, coverage))
 
 
 def fewest_stepped_accounts(inputs: int, coverage: float) -> int:

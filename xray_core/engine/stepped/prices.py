@@ -75,7 +75,9 @@ def _measure(result: PriceResult, inputs: list[int], logs: Floats, schedule: Sch
 
 
 def _guard_listing(result: PriceResult, listed: Bools, schedule: Schedule) -> None:
-    """Where an input decides when the product is shown, the prices compared differ in more than that input."""
+    """Where an input decides when the product is shown, the prices compared differ in more than
+    that input.
+    """
     if result.p > FALSE_DISCOVERY_RATE or listed[schedule.visited].all():
         return
     _, inputs, _, tails = promising_changes(np.where(schedule.visited, listed, np.nan)[None], schedule)

@@ -150,7 +150,9 @@ def _pairs(shape: int, logs: Floats, schedule: Schedule) -> tuple[Ints, Floats]:
 
 
 def _weighed(rules: Ints, fit: Floats, sudden: Floats, kind: Ints, schedule: Schedule) -> Leading:
-    """An untargeted output is shown at steady rates, or starts and ends for reasons that the study cannot see."""
+    """An untargeted output is shown at steady rates, or starts and ends for reasons that the study
+    cannot see.
+    """
     priors, unseen_causes, leaning = RulePriors(schedule.inputs), 0.2, np.zeros(len(fit))
     any_change = np.logaddexp(sudden[:, 0], sudden[:, 1] - 2)
     for _ in range(8):
@@ -174,7 +176,9 @@ def _weighed(rules: Ints, fit: Floats, sudden: Floats, kind: Ints, schedule: Sch
 
 
 def _tests(leading: Leading, fit: Floats, schedule: Schedule) -> Ints:
-    """Rows of output, shape, tested input and partner: the likeliest rule's inputs, and the best one alone."""
+    """Rows of output, shape, tested input and partner: the likeliest rule's inputs, and the best
+    one alone.
+    """
     outputs = np.arange(len(fit))
     best = leading.given_some.argmax(axis=1)
     shape, a, b, _ = leading.rules[outputs, best].T
@@ -232,7 +236,10 @@ def _concluded(
 
 
 def _weights(seen: Bools, visited: Bools) -> Floats:
-    """Each output's part of the level: little, unless it comes and goes in runs. No schedule is needed for that."""
+    """Each output's part of the level: little, unless it comes and goes in runs.
+
+    No schedule is needed for that.
+    """
     weights = np.empty(len(seen))
     for batch in batches(len(seen), visited.size):
         shown = seen[batch].astype(np.float32)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import sys
+import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -9,7 +12,10 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 from rich.text import Text
 
+from xray_core.progress import listener
 from xray_core.report.text import plain
+
+_PATIENCE, _REMINDER = 4, 20  # seconds
 
 
 class TerminalProgress:
@@ -38,3 +44,25 @@ class TerminalProgress:
 
     def warn(self, message: str) -> None:
         self._console.print(Text.assemble(("Warning: ", "yellow"), plain(message)), soft_wrap=True)
+
+
+@contextmanager
+def stages_shown() -> Iterator[None]:
+    """Once work has taken some seconds, say what it is at, and every so often that it still is."""
+    done, labels, began = threading.Event(), ["Starting"], time.monotonic()
+
+    def watch() -> None:
+        said, when = "", began
+        while not done.wait(_PATIENCE if not said else 0.5):
+            if labels[-1] != said or time.monotonic() - when > _REMINDER:
+                said, when = labels[-1], time.monotonic()
+                print(f"{plain(said)}... ({when - began:.0f} s)", file=sys.stderr, flush=True)
+
+    watcher, token = threading.Thread(target=watch, daemon=True), listener.set(labels.append)
+    watcher.start()
+    try:
+        yield
+    finally:
+        listener.reset(token)
+        done.set()
+        watcher.join()
