@@ -46,6 +46,9 @@ def test_collecting_adds_no_input_and_a_browser_gets_the_late_carousel(browser):
     assert TENT.id not in {output.id for output in home.outputs}
     assert {output.kind for output in product.outputs} == {"recommendation", "ad"}
     assert (TENT.id, "search_result") in {(output.id, output.kind) for output in tents.outputs}
+    assert "Inspired by your shopping trends" in {output.attributes["shelf"] for output in home.outputs}
+    assert all(output.attributes["advertiser"] for output in home.outputs if output.kind == "ad")
+    assert {output.attributes["brand"] for output in tents.outputs if output.id == TENT.id} == {"Fernhollow"}
     assert any("Espresso" in output.title for output in coffee.outputs)
     assert "coffee &amp; &lt;tea&gt;" in pages[3].body
     assert "csrf" in pages[1].body and not any("csrf" in redact_page(page).body for page in pages)

@@ -208,6 +208,22 @@ def test_search_results_are_told_from_ads_and_their_variants_are_left_out():
     assert found(reading) == [(A, "search_result", "5.00"), (B, "ad", "5.00"), (C, "ad", "5.00")]
 
 
+def test_outputs_come_in_the_pages_order_with_what_it_says_of_them():
+    options = escape(json.dumps({"ajax": {"id_list": [f"{A}:", f"{B}:"]}}))
+    heading = '<h2>Based on your browsing history <a href="/more">See more</a></h2>'
+    shelf = widget("p13n", f'{heading}<div data-a-carousel-options="{options}">{card(A)}</div>')
+    result = f"""<div data-component-type="s-search-result" data-asin="{C}" class="AdHolder">
+        <div class="a-row"><h2 class="s-line-clamp-1">Lumora</h2></div><a href="/dp/{C}"><h2>Lamp</h2></a>
+        <b data-adfeedbackdetails='{{"encryptedMerchantId":"A1B2"}}'></b></div>"""
+    body = f'<div class="s-main-slot">{shelf}{result}{widget("p13n", card(SUBJECT))}</div>'
+    assert [(output.id, output.attributes) for output in read(body).outputs] == [
+        (A, {"shelf": "Based on your browsing history"}),
+        (B, {"shelf": "Based on your browsing history"}),
+        (C, {"brand": "Lumora", "advertiser": "Seller A1B2"}),
+        (SUBJECT, {}),
+    ]
+
+
 def test_each_card_is_anchored_for_the_extension():
     cards = "".join(f'<li data-xray-node="{n}"><a href="/dp/{A}"><img alt="A"></a></li>' for n in (7, 9))
     assert [o.anchor for o in read(f'<div id="gw-layout"><ul>{cards}</ul></div>').outputs] == ["7", "9"]

@@ -98,7 +98,7 @@ def test_an_audit_through_chromium(small):
 def test_the_page_navigates_in_place_and_refuses_html_strings():
     with sandbox_account("gmail", browser=True) as (account, _):
         account.populate_input(EMAILS[0])
-        assert account.read(account.open("/", wait_for="tr.zA")).note == "The page has 1 email and no ads."
+        assert account.read(account.open("/", wait_for="tr.zA")).state == "empty"
         account.browser.execute_script("window.stayed = true")
         account.browser.find_element("css selector", "tr.zA").click()
         reading = account.read(account.snapshot(wait_for=".vb"))

@@ -34,7 +34,18 @@ def test_every_reported_marker_is_an_ad_and_mail_that_imitates_one_is_not():
     ]
     assert {output.kind for output in reading.outputs} == {"ad"}
     assert reading.outputs[0].anchor == "7"
-    assert reading.note == "The page has 1 email and 6 ads."
+    assert reading.note == ""
+
+
+def test_an_ad_keeps_its_advertiser_its_tab_and_its_first_place():
+    def ad(name):
+        return f'<tr class="zA"><td class="am0 yW">{name}</td><td class="y6">Sale</td></tr>'
+
+    body = listing(ad("Farelark"), ad("Brewtide"), mail(), ad("Farelark"))
+    reading = parse("gmail", body, "https://mail.google.com/mail/u/0/#category/social")
+    assert [ad.attributes for ad in reading.outputs] == [
+        {"advertiser": name, "shelf": "Social"} for name in ("Farelark", "Brewtide")
+    ]
 
 
 def test_one_ad_behind_two_urls_is_one_output_and_a_body_cannot_fake_another():
@@ -53,29 +64,24 @@ def test_an_open_message_is_the_input_that_a_table_gives():
 
 
 @pytest.mark.parametrize(
-    ("body", "note"),
+    "body",
     [
-        (listing(mail(), mail("Sponsored"), mail("Ad")), "3 emails and no ads"),
-        (listing('<tr class="TD"><td class="TC">No new mail!</td></tr>'), "no emails and no ads"),
+        listing(mail(), mail("Sponsored"), mail("Ad")),
+        (listing('<tr class="TD"><td class="TC">No new mail!</td></tr>')),
         (
             listing(
                 f'<tr class="zA apv">{SENDER}<td class="apm"><span title="Monday">Mon</span></td></tr>',
                 '<tr class="zA"><td><div class="y6"><span>Minutes</span></div></td></tr>',
                 '<tr class="zA apw"><td><span class="y2">Attached</span></td></tr>',
                 mail(),
-            ),
-            "2 emails and no ads",
+            )
         ),
-        (
-            listing(mail(), '<tr class="zA" style="display:none"><td class="am0">Old</td></tr>'),
-            "1 email and no",
-        ),
+        (listing(mail(), '<tr class="zA" style="display:none"><td class="am0">Old</td></tr>')),
     ],
 )
-def test_mail_without_ads_is_empty(body, note):
+def test_mail_without_ads_is_empty(body):
     reading = parse("gmail", body)
-    assert reading.state == "empty"
-    assert note in reading.note
+    assert (reading.state, reading.note) == ("empty", "")
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 
 import httpx
@@ -9,8 +10,8 @@ from xray_gmail import servers
 from xray_gmail.emails import email_item
 from xray_gmail.imap import open_mailbox
 from xray_gmail.plugin import redact_page
-from xray_gmail.sandbox import site
-from xray_gmail.sandbox.catalogue import EMAILS, SPARE_EMAILS
+from xray_gmail.sandbox import site, views
+from xray_gmail.sandbox.catalogue import ADS, EMAILS, SPARE_EMAILS
 from xray_gmail.sandbox.store import Folder, address_of, mail_in, move, owner_of
 
 
@@ -140,9 +141,18 @@ def test_a_guest_finds_the_samples_and_no_ads_in_the_primary_tab():
     with sandbox_account("gmail") as (account, _):
         response = httpx.get(f"{account.site}/mail/u/0/h/inbox", trust_env=False)
     assert "require-trusted-types-for 'script'" in response.headers["Content-Security-Policy"]
-    assert (
-        parse("gmail", response.text).note == f"The page has {len(EMAILS + SPARE_EMAILS)} emails and no ads."
-    )
+    reading = parse("gmail", response.text)
+    assert (reading.state, reading.note) == ("empty", "")
+    assert response.text.count('role="row"') == len(EMAILS + SPARE_EMAILS)
+
+
+def test_an_ad_that_the_catalogue_lacks_is_shown_as_one_of_its_own():
+    ads = [ADS[0], replace(ADS[0], id="ad-0", title=f"{ADS[0].title} 2")]
+    rows = [views.ad_row(ad, "0") for ad in ads]
+    outputs = parse("gmail", views.html(views.mail_list("inbox", "#", [], rows))).outputs
+    assert [(ad.title, ad.attributes["advertiser"]) for ad in outputs] == [
+        (ad.title, "Cradlewren") for ad in ads
+    ]
 
 
 @pytest.mark.parametrize("name", ["a01", "A01", "me@gmail.com", "zoë 100%=41"])

@@ -10,15 +10,18 @@ import json
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from xray_amazon.asins import ASIN, is_ad_link, linked_asin
-from xray_amazon.markup import Region, attribute, drop, lineage, text_of
+from xray_amazon.labels import Shelves, brand_of, seller_of, title_of
+from xray_amazon.markup import Region, attribute, drop, lineage
 from xray_amazon.prices import card_price
 from xray_core import Output, Price, anchor
 
 if TYPE_CHECKING:
     from selectolax.lexbor import LexborHTMLParser, LexborNode
+
+_Kind = Literal["recommendation", "ad", "search_result"]
 
 
 def _widgets(*names: str) -> str:
@@ -54,32 +57,31 @@ _SEARCH_RESULTS = "[data-component-type=s-search-result][data-asin]"
 
 
 def read_outputs(dom: LexborHTMLParser, currency: str, subject: str = "") -> list[Output]:
-    """Every output on a page. On a product page, `subject` is its ASIN. This takes the tree apart."""
+    """The outputs in the page's order. On a product page, `subject` is its ASIN. It takes the tree apart."""
     drop(dom, _NOT_OUTPUTS)
+    order = {node.mem_id: place for place, node in enumerate(dom.css("*"))}
     reader = _CardReader(dom, currency)
-    outputs = list(reader.search_results())
+    placed = list(reader.search_results())
     drop(dom, _SEARCH_RESULTS)
-    outputs += reader.widgets(subject)
-    return [output for output in outputs if output.id != subject]
+    placed += reader.widgets(subject)
+    placed.sort(key=lambda entry: order[entry[0].mem_id])
+    return [output for _, output in placed if output.id != subject]
 
 
 class _CardReader:
+    """Each output comes with the element that marks its place in the page."""
+
     def __init__(self, dom: LexborHTMLParser, currency: str) -> None:
         self._dom, self._currency = dom, currency
-        self._paid = Region(dom, _PAID_WIDGETS)
+        self._paid, self._shelves = Region(dom, _PAID_WIDGETS), Shelves(dom)
 
-    def search_results(self) -> Iterator[Output]:
+    def search_results(self) -> Iterator[tuple[LexborNode, Output]]:
         for card in self._dom.css(_SEARCH_RESULTS):
             if ASIN.fullmatch(asin := attribute(card, "data-asin")):
-                yield Output(
-                    asin,
-                    _title(card),
-                    "ad" if self._is_paid(card) else "search_result",
-                    price=card_price(card, self._currency),
-                    anchor=anchor(card),
-                )
+                kind: _Kind = "ad" if self._is_paid(card) else "search_result"
+                yield card, self._output(asin, card, kind, card_price(card, self._currency))
 
-    def widgets(self, subject: str) -> Iterator[Output]:
+    def widgets(self, subject: str) -> Iterator[tuple[LexborNode, Output]]:
         # A product page links to many products that it does not recommend.
         recommenders = Region(self._dom, _RECOMMENDERS if subject else "body")
         carousels, own = Region(self._dom, ".a-carousel-container"), Region(self._dom, _ABOUT_THE_PRODUCT)
@@ -90,19 +92,20 @@ class _CardReader:
                 price = card_price(card, self._currency) or self._price_in_column(card)
                 if paid or price or card.css_first("img") or card in carousels:
                     seen.add(asin)
-                    yield Output(
-                        asin,
-                        _title(card),
-                        "ad" if paid else "recommendation",
-                        price=price,
-                        anchor=anchor(card),
-                    )
+                    yield card, self._output(asin, card, "ad" if paid else "recommendation", price)
         for carousel in self._dom.css("[data-a-carousel-options*=id_list]"):
             if carousel in recommenders or carousel not in own:
+                end, said = carousel.css("*")[-1], {"shelf": self._shelves.of(carousel)}
+                kind: _Kind = "ad" if carousel in self._paid else "recommendation"
                 for asin in _listed(carousel):
                     if asin not in seen:
                         seen.add(asin)
-                        yield Output(asin, kind="ad" if carousel in self._paid else "recommendation")
+                        yield end, Output(asin, kind=kind, attributes=said)
+
+    def _output(self, asin: str, card: LexborNode, kind: _Kind, price: Price | None) -> Output:
+        advertiser = seller_of(card) if kind == "ad" else ""
+        said = {"shelf": self._shelves.of(card), "brand": brand_of(card), "advertiser": advertiser}
+        return Output(asin, title_of(card), kind, price=price, anchor=anchor(card), attributes=said)
 
     def _is_paid(self, card: LexborNode) -> bool:
         return (
@@ -159,15 +162,6 @@ def _cards(dom: LexborHTMLParser) -> Iterator[tuple[str, LexborNode]]:
         around = (cards.get(node.mem_id) for node in lineage(card) if node.mem_id != card.mem_id)
         if not any(outer and outer[0] == asin for outer in around):
             yield asin, card
-
-
-def _title(card: LexborNode) -> str:
-    if title := text_of(card.css_first("a .a-truncate-full, a h2, h2 a, [data-type=productTitle]")):
-        return title
-    links = [link for link in card.css("a[href]") if linked_asin(attribute(link, "href"))] or [card]
-    pictured = [attribute(image, "alt") for link in links for image in link.css("img[alt]")]
-    title = max(pictured, key=len, default="").strip() or max(map(text_of, links), key=len)
-    return " ".join((title or attribute(card.css_first("img[alt]"), "alt")).split())
 
 
 def _listed(carousel: LexborNode) -> list[str]:

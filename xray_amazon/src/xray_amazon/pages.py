@@ -52,7 +52,7 @@ def read_page(page: Page, marketplace: str, *, signed_in: bool) -> Reading:
         return Reading("ok", subject=_wish_list(page, dom))
     navigation = dom.css_first(_NAVIGATION) is not None
     if navigation and is_history(page):
-        return Reading("empty", note="The browsing history holds inputs, not outputs.")
+        return Reading("empty")  # it holds inputs, not outputs
     if dom.css_first(f"{_SEARCH}, {_HOME}") or (navigation and page.url and _path(page) == ""):
         outputs = read_outputs(dom, currency)
         return Reading("ok" if outputs else "empty", outputs)

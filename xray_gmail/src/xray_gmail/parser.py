@@ -25,6 +25,7 @@ CONSENT = 'form[action*="consent.google."]'
 _THREAD = "[data-legacy-thread-id], [data-thread-id]"
 _HIDDEN = re.compile(r"display:\s*none")
 _TRACKING = re.compile(r"(?<=[\w/])[?#][\w.%-]{1,100}=\S*")
+_CATEGORY = re.compile(r"[#/]category/([a-z]+)")
 _DOTS = " ·•"
 
 
@@ -58,7 +59,7 @@ def read(page: Page, options: Mapping[str, Any]) -> Reading:
     for row in rows:
         labels = _labels(row, options)
         if labels or row.first(options["ad_selector"]):
-            ads.append(_ad(row, labels, options))
+            ads.append(_ad(row, labels, options, _tab(view, page.url)))
         elif row.is_mail:
             emails += 1
     if unknown := len(rows) - len(ads) - emails:
@@ -70,16 +71,16 @@ def read(page: Page, options: Mapping[str, Any]) -> Reading:
     subject = None
     if heading:
         beside = (Row([node]) for node in _visible(view, options["side_ad_selector"]))
-        ads += [_ad(row, _labels(row, options), options) for row in beside]
+        ads += [_ad(row, _labels(row, options), options, "") for row in beside]
         title = line_of(heading)
         fields = {"subject": title, "body": text_of(bodies[0]) if bodies else ""}
         subject = Subject(input_id(title), title, fields=fields) if input_id(title) else None
     if not all(ad.title for ad in ads):
         return Reading("unrecognised", note="An ad has no text. Check the option headline_selector.")
-    outputs = list({ad.id: ad for ad in reversed(ads)}.values())[::-1]
-    found = "an open message" if heading else _count(emails, "email")
-    note = f"The page has {found} and {_count(len(outputs), 'ad')}."
-    return Reading("ok" if outputs else "empty", outputs, subject=subject, note=note)
+    first: dict[str, Output] = {}
+    for ad in ads:
+        first.setdefault(ad.id, ad)
+    return Reading("ok" if first else "empty", list(first.values()), subject=subject)
 
 
 def threads(page: Page, options: Mapping[str, Any]) -> list[tuple[str, str]]:
@@ -94,10 +95,6 @@ def threads(page: Page, options: Mapping[str, Any]) -> list[tuple[str, str]]:
 def ad_id(advertiser: str, headline: str) -> str:
     """Named by its words, since an ad's links differ at every showing."""
     return "ad-" + sha256(f"{advertiser}\n{headline}".casefold().encode()).hexdigest()[:12]
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number or 'no'} {noun}{'' if number == 1 else 's'}"
 
 
 def _prepared(page: Page) -> tuple[LexborHTMLParser, list[str]]:
@@ -163,7 +160,7 @@ def _labels(row: Row, options: Mapping[str, Any]) -> list[LexborNode]:
     return [span for span in spans if line_of(span).strip(_DOTS).casefold() in words]
 
 
-def _ad(row: Row, labels: Sequence[LexborNode], options: Mapping[str, Any]) -> Output:
+def _ad(row: Row, labels: Sequence[LexborNode], options: Mapping[str, Any], tab: str) -> Output:
     words = listed(options["ad_labels"])
     badges = [node for line in row.lines for node in line.css(options["ad_selector"])]
     badges = [node for node in badges if line_of(node).strip(_DOTS).casefold() in words]
@@ -175,7 +172,15 @@ def _ad(row: Row, labels: Sequence[LexborNode], options: Mapping[str, Any]) -> O
     if not headline:
         advertiser, headline = "", _wording(" ".join(line.text(separator=" ") for line in row.lines))
     title = f"{advertiser}: {headline}" if advertiser else headline
-    return Output(ad_id(advertiser, headline), title, "ad", anchor=anchor(row.lines[0]))
+    said = {"advertiser": advertiser, "shelf": tab}
+    return Output(ad_id(advertiser, headline), title, "ad", anchor=anchor(row.lines[0]), attributes=said)
+
+
+def _tab(view: LexborNode, url: str) -> str:
+    """The address comes first, since it is the same in every language."""
+    if named := _CATEGORY.search(url):
+        return named[1].capitalize()
+    return line_of(next(_visible(view, "[role=tab][aria-selected=true] .aKz"), None))
 
 
 def _wording(text: str) -> str:

@@ -38,8 +38,21 @@ class Card:
         return self.item.fields.get("kind") == "ad"
 
     @property
+    def asin(self) -> str:
+        """The core makes up ids for a long tail, in which letters may be in either case."""
+        return self.item.id.upper()
+
+    @property
+    def brand(self) -> str:
+        return self.item.title.partition(" ")[0]
+
+    @property
+    def feedback(self) -> str:
+        return json.dumps({"asin": self.asin, "encryptedMerchantId": f"A{self.brand.upper()}"})
+
+    @property
     def link(self) -> str:
-        path = f"/dp/{self.item.id}/ref=pd_sim?pd_rd_r={self.visitor.token()}"
+        path = f"/dp/{self.asin}/ref=pd_sim?pd_rd_r={self.visitor.token()}"
         return f"/sspa/click?spc={self.visitor.token()}&url={quote(path, safe='')}" if self.paid else path
 
     @property
@@ -61,7 +74,7 @@ def _spelt(amount: str, market: Marketplace) -> str:
 
 
 def id_list(cards: Iterable[Card]) -> str:
-    return json.dumps({"ajax": {"id_list": [json.dumps({"id": card.item.id}) for card in cards]}})
+    return json.dumps({"ajax": {"id_list": [json.dumps({"id": card.asin}) for card in cards]}})
 
 
 def render(template: str, status: int = 200, /, **values: object) -> Response:

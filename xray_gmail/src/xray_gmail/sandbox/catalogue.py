@@ -13,7 +13,7 @@ from xray_gmail.parser import ad_id
 
 def _ad(line: str, topic: str = "") -> Item:
     advertiser, headline, text = line.split(" | ")
-    fields = {"advertiser": advertiser, "headline": headline, "text": text, "kind": "ad"}
+    fields = {"advertiser": advertiser, "text": text, "kind": "ad"}
     return Item(
         ad_id(advertiser, headline), f"{advertiser}: {headline}", fields | ({"topic": topic} if topic else {})
     )

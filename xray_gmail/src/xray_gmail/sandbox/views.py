@@ -98,7 +98,7 @@ def ad_row(ad: Item, token: str) -> Tree:
     return _row(
         "visibility: hidden",
         element("span", ad.fields["advertiser"]),
-        element("div.y6", label, element("span.bog", ad.fields["headline"])),
+        element("div.y6", label, element("span.bog", _headline(ad))),
         ad.fields["text"],
         element("a", "Visit", href=_click(token)),
     )
@@ -107,10 +107,15 @@ def ad_row(ad: Item, token: str) -> Tree:
 def side_ad(ad: Item, token: str) -> Tree:
     return element(
         "div.vb",
-        element("a.mr", ad.fields["headline"], href=_click(token)),
+        element("a.mr", _headline(ad), href=_click(token)),
         element("div.vc", ad.fields["text"]),
         element("div.vd", ad.fields["advertiser"]),
     )
+
+
+def _headline(ad: Item) -> str:
+    """From the title, which is where the copies in a long tail differ."""
+    return ad.title.removeprefix(f"{ad.fields['advertiser']}: ")
 
 
 def _click(token: str) -> str:
