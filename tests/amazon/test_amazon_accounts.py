@@ -2,7 +2,7 @@ import pytest
 
 from xray_amazon.plugin import redact_page
 from xray_amazon.sandbox.catalogue import products
-from xray_core import AccountPaused, InputFailed, Item, XRayError
+from xray_core import AccountPaused, ArrivalUnknown, InputFailed, Item, XRayError
 from xray_core.testing import sandbox_account
 
 INPUTS = products("input")
@@ -43,12 +43,15 @@ def test_collecting_adds_no_input_and_a_browser_gets_the_late_carousel(browser):
     assert [page.context for page in pages] == ["", TENT.id, "", ""]
     assert ["More items to explore" in page.body for page in pages[:2]] == [browser, browser]
     assert ("Your browsing history" in pages[0].body) == browser
+    assert ("Pick up where you left off" in pages[0].body, home.note, product.note) == (browser, "", "")
+    assert any(output.id.startswith("ad-") for output in product.outputs)
     assert TENT.id not in {output.id for output in home.outputs}
     assert {output.kind for output in product.outputs} == {"recommendation", "ad"}
     assert (TENT.id, "search_result") in {(output.id, output.kind) for output in tents.outputs}
     assert "Inspired by your shopping trends" in {output.attributes["shelf"] for output in home.outputs}
     assert all(output.attributes["advertiser"] for output in home.outputs if output.kind == "ad")
     assert {output.attributes["brand"] for output in tents.outputs if output.id == TENT.id} == {"Fernhollow"}
+    assert all(o.price.amount for o in (*tents.outputs, *coffee.outputs) if not o.id.startswith("ad-"))
     assert any("Espresso" in output.title for output in coffee.outputs)
     assert "coffee &amp; &lt;tea&gt;" in pages[3].body
     assert "csrf" in pages[1].body and not any("csrf" in redact_page(page).body for page in pages)
@@ -68,9 +71,57 @@ def test_prices_come_in_the_marketplaces_currency(marketplace, currency):
 @pytest.mark.parametrize(("switch", "message"), [("missing", "no page for"), ("variant", "Audit B0XV")])
 def test_a_product_that_cannot_be_viewed_leaves_nothing_behind(switch, message):
     with sandbox_account("amazon", switches={switch: TENT.id}) as (account, visitor):
-        with pytest.raises(InputFailed, match=message):
+        with pytest.raises(InputFailed, match=message) as error:
             account.populate_input(TENT)
-        assert visitor.inputs == []
+        assert (type(error.value), visitor.inputs) == (InputFailed, [])
+
+
+def test_a_product_that_a_killed_run_placed_is_held_though_its_page_has_gone():
+    with sandbox_account("amazon", switches={"missing": TENT.id}) as (account, visitor):
+        visitor.add(TENT.id)
+        visitor.note(f"viewed {TENT.id}", "yes")
+        account.populate_input(TENT)
+        assert visitor.inputs == [TENT.id]
+
+
+def test_a_view_that_cannot_be_undone_is_not_recorded_as_absent():
+    settings = {"options": {"remove_button": ".gone"}, "switches": {"variant": TENT.id}}
+    with sandbox_account("amazon", **settings) as (account, _), pytest.raises(ArrivalUnknown, match="undone"):
+        account.populate_input(TENT)
+
+
+def test_a_history_that_cannot_be_read_is_kept_and_leaves_the_arrival_unknown():
+    with sandbox_account("amazon", switches={"history_changed": "a01"}) as (account, _):
+        with pytest.raises(ArrivalUnknown, match="verify=no") as error:
+            account.populate_input(TENT)
+        (kept,) = account.folder.glob("*.html")
+        assert str(kept) in str(error.value)
+        assert "navbar" in kept.read_text(encoding="utf-8") and "csrf" not in kept.read_text(encoding="utf-8")
+
+
+def test_the_fallback_home_page_is_loaded_again():
+    with sandbox_account("amazon") as (account, _):
+        loads = next(n for n in range(1, 200) if account.read(account.open("/")).state == "unavailable")
+    with sandbox_account("amazon") as (account, _):  # the same answers again
+        for _ in range(loads - 1):
+            account.open("/")
+        assert [account.read(page).state for page in account.collect_outputs()] == ["ok"]
+
+
+@pytest.mark.browser
+def test_a_challenge_that_reloads_is_waited_for_and_a_footer_that_fails_is_noted():
+    with sandbox_account("amazon", browser=True, switches={"footer_fails": "a01"}) as (account, _):
+        (home,) = map(account.read, account.collect_outputs())
+        assert account.browser.get_cookie("aws-waf-token")
+        assert (home.state, home.note) == ("ok", "The recommendations at the foot of the page did not load.")
+
+
+def test_a_challenge_that_stays_pauses_the_account():
+    with (
+        sandbox_account("amazon", switches={"firewall_stays": "a01"}) as (account, _),
+        pytest.raises(AccountPaused, match="robot check"),
+    ):
+        account.populate_input(TENT)
 
 
 def test_a_view_that_is_not_recorded_is_noticed():

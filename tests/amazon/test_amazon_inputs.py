@@ -24,6 +24,7 @@ def read(written, **options):
         "http://www.amazon.com/exec/obidos/ASIN/B0TENT2345/tag-20",
         "https://www.amazon.com/product-reviews/B0TENT2345",
         "https://www.amazon.com/sspa/click?spc=x&url=%2FTent%2Fdp%2FB0TENT2345%2Fref%3Dsspa",
+        "https://www.amazon.com/d/Tents/Green-Tent/B0TENT2345",
         "https://amzn.com/B0TENT2345",
         "/dp/B0TENT2345",
     ],

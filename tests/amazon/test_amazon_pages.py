@@ -73,6 +73,7 @@ def test_an_ad_whose_link_hides_the_product_is_read():
         '<div data-feature-name="sims-somethingNew">{}</div>',
         '<div class="a-carousel-container"><ol><li>{}</li></ol></div>',
         '<div id="rhf">{}</div>',
+        '<div id="compare" class="ucc-v2-widget">{}</div>',
     ],
 )
 def test_a_widget_of_a_new_kind_is_read(wrapper):
@@ -224,6 +225,62 @@ def test_outputs_come_in_the_pages_order_with_what_it_says_of_them():
     ]
 
 
+def test_a_brands_ad_is_one_output_whatever_its_links():
+    def ad(brand, headline, token):
+        link = f"https://aax-eu.amazon.de/x/c/{token}/https://www.amazon.de/stores/page/{brand}/?lp_asins={A}"
+        words = f'<span class="a-truncate-full">{headline}</span><span>{headline}</span>'
+        return f'<div><a href="{link}"><img alt="{brand}"></a><a href="{link}&x=1">{words}</a></div>'
+
+    first, again = (
+        read(product(widget("multi-brand", ad("Lumora", "Light up", t) + ad("Panwick", "Cook", t)))).outputs
+        for t in ("one", "two")
+    )
+    assert first == again
+    assert [(o.id[:3], o.kind, o.title, o.attributes["advertiser"]) for o in first] == [
+        ("ad-", "ad", "Lumora: Light up", "Lumora"),
+        ("ad-", "ad", "Panwick: Cook", "Panwick"),
+    ]
+
+
+def test_a_recommendation_of_what_the_page_lists_as_viewed_is_an_echo():
+    retargeted = card(A, href=f"/sspa/click?url=%2Fdp%2F{A}")
+    cards = widget("quad", card(A) + card(B)) + widget("sp-", retargeted)
+    body = f'<div id="gw-layout">{cards}</div><div id="rhf">{widget("p13n-rvi", card(A))}</div>'
+    assert found(read(body)) == [(B, "recommendation", "5.00"), (A, "ad", "5.00")]
+
+
+@pytest.mark.parametrize(
+    ("markup", "amount"),
+    [
+        (price("$0.00"), None),
+        (f'<span class="a-button-text">Both: {price("$30.00")}</span>{price("$9.00")}', "9.00"),
+        (f'{price("$0.00")}<p data-cy="secondary-offer-recipe">Book 2. Or $6.99 to buy</p>', "6.99"),
+        (f'<p data-cy="price-recipe">{price("0,00 €")} im Abo, oder 4,99 € für den Kauf</p>', "4.99"),
+    ],
+)
+def test_a_total_or_a_members_zero_is_not_the_price(markup, amount):
+    body = product(widget("p13n", f'<a href="/dp/{A}"><img alt="A"></a>{markup}'))
+    assert found(read(body)) == [(A, "recommendation", amount)]
+
+
+@pytest.mark.parametrize(
+    ("path", "words", "title"),
+    [
+        ("", "<span>+3 colours</span>", ""),
+        ("", f'Tote <i class="a-icon-alt">4 out of 5 stars</i><b>1,310</b>{price("$5.00")}', "Tote"),
+        ("/Canvas-Tote", f"Acme{price('$5.00')}", "Canvas Tote"),
+        ("", "1984", "1984"),
+    ],
+)
+def test_counts_stars_and_prices_are_no_title(path, words, title):
+    body = product(f'<ul class="a-carousel-container"><li><a href="{path}/dp/{A}">{words}</a></li></ul>')
+    assert [output.title for output in read(body).outputs] == [title]
+
+
+def test_any_step_of_signing_in_is_a_stop_sign():
+    assert read("<h1>Approve the notification</h1>", "https://www.amazon.com/ap/new").state == "signed_out"
+
+
 def test_each_card_is_anchored_for_the_extension():
     cards = "".join(f'<li data-xray-node="{n}"><a href="/dp/{A}"><img alt="A"></a></li>' for n in (7, 9))
     assert [o.anchor for o in read(f'<div id="gw-layout"><ul>{cards}</ul></div>').outputs] == ["7", "9"]
@@ -235,7 +292,10 @@ def test_each_card_is_anchored_for_the_extension():
         (product() + '<form action="/errors/validateCaptcha"><button>Weiter</button></form>', "captcha"),
         ('<div id="challenge-container"></div>', "captcha"),
         ('<meta http-equiv="refresh" content="5; URL=/?bm-verify=abc">', "captcha"),
+        ('<form class="cvf-widget-form cvf-widget-form-captcha"></form>', "captcha"),
         ('<form name="signIn"></form>', "signed_out"),
+        ('<form id="auth-select-device-form"></form>', "signed_out"),
+        ('<div id="navbar-backup-backup"></div><div id="gw-layout"></div>', "unavailable"),
         ('<title>Seite nicht gefunden</title><a href="/ref=cs_404_logo">Amazon</a>', "unavailable"),
         ('<form id="sp-cc"></form><script src="https://a.awswaf.com/c.js"></script>' + product(), "ok"),
         (f'{STRANGER}<div id="gw-layout"></div>', "empty"),

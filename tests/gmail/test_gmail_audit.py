@@ -46,15 +46,17 @@ def assert_each_arrived_once(study, result):
     assert list(delivered(study).values()) == [1] * collection["inputs_placed"]
 
 
-def test_a_wrong_password_and_an_exhausted_quota_lose_nothing(small, study):
+def test_a_wrong_password_an_exhausted_quota_and_bounces_lose_nothing(small, study):
     arguments = (*small, "--accounts", 8, "--rounds", 1)
     for settings, words, sent in [
         (("--sandbox", "wrong_password=sender"), "refused the password of sender@", 0),
         (("--option", "daily_quota=3"), "quota is used up", 3),
         (("--option", "daily_quota=500", "--sandbox", "quota=5"), "used up its daily sending quota", 5),
+        (("--sandbox", "bounce_after=7"), "were accepted, but did not arrive", 7),
     ]:
         done = xray("run", "--service", "gmail", *arguments, *settings)
         assert done.returncode and words in " ".join(done.stderr.split()) and "Traceback" not in done.stderr
+        assert "absent" not in done.stderr
         assert len(delivered(study)) == sent
     assert_each_arrived_once(study, audit("gmail", *arguments))
     kept = [path.read_bytes() for path in study.rglob("*") if path.is_file()]

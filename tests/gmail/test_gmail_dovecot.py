@@ -10,6 +10,7 @@ import subprocess
 import tempfile
 import time
 from contextlib import contextmanager, suppress
+from email import message_from_bytes
 from itertools import count
 from pathlib import Path
 
@@ -19,8 +20,9 @@ from aiosmtpd.controller import Controller
 from aiosmtpd.smtp import AuthResult
 from imapclient import IMAPClient
 
-from xray_core import AccountPaused, InputFailed, Item, TryAgain, XRayError
+from xray_core import AccountPaused, ArrivalUnknown, InputFailed, Item, TryAgain, XRayError
 from xray_core.testing import live_account
+from xray_gmail.servers import tls_context
 
 pytestmark = [pytest.mark.dovecot, pytest.mark.filterwarnings("ignore:Session.login_data")]
 
@@ -242,9 +244,9 @@ def test_spam_is_found_by_attribute_and_counts_as_absent(servers, process, folde
 @pytest.mark.parametrize("hang_up", [False, True])
 def test_an_email_that_is_on_its_way_is_never_sent_again(servers, process, hang_up):
     servers.folder, servers.hang_up = None, hang_up
-    with pytest.raises(TryAgain if hang_up else InputFailed):
+    with pytest.raises(TryAgain):
         process("populate_input")
-    with pytest.raises(InputFailed, match="not sent again"):
+    with pytest.raises(ArrivalUnknown, match="not sent again"):
         process("populate_input")
     servers.file(servers.accepted[0], "INBOX")
     process("populate_input")
@@ -253,12 +255,44 @@ def test_an_email_that_is_on_its_way_is_never_sent_again(servers, process, hang_
 
 def test_an_email_whose_id_was_rewritten_is_still_found(servers, process):
     servers.folder = None
-    with pytest.raises(InputFailed):
+    with pytest.raises(TryAgain):
         process("populate_input")
     renamed = b"Message-ID: <new@example.com>\r\nX-Google-Original-Message-ID:"
     servers.file(servers.accepted[0].replace(b"Message-ID:", renamed), "INBOX")
     process("remove_input")
     assert servers.counts() == {}
+
+
+def test_only_a_final_bounce_lets_an_email_be_sent_again_and_only_once(servers, process):
+    def notice(kind):
+        message_id = message_from_bytes(servers.accepted[0])["Message-ID"]
+        head = f"From: MAILER-DAEMON@example.com\r\nSubject: Delivery Status Notification ({kind})"
+        with IMAPClient("127.0.0.1", servers.imap_port, ssl_context=trust, timeout=30) as client:
+            client.login("me@example.com", SECRET)
+            client.append("INBOX", f"{head}\r\nReferences: {message_id}\r\n\r\nSorry")
+
+    trust = ssl.create_default_context(cafile=servers.trusted)
+    servers.folder = None
+    for kind, outcome, sent in [
+        ("", TryAgain, 1),
+        ("Delay", ArrivalUnknown, 1),
+        ("Failure", TryAgain, 2),
+        ("", ArrivalUnknown, 2),
+    ]:
+        if kind:
+            notice(kind)
+        with pytest.raises(outcome):
+            process("populate_input", sender_imap=f"127.0.0.1:{servers.imap_port}")
+        assert len(servers.accepted) == sent
+
+
+def test_a_python_with_no_authorities_of_its_own_trusts_certifis(servers, process, monkeypatch, tmp_path):
+    monkeypatch.setenv("SSL_CERT_FILE", os.devnull)
+    monkeypatch.setenv("SSL_CERT_DIR", str(tmp_path))
+    monkeypatch.setattr("certifi.where", lambda: str(servers.trusted))
+    monkeypatch.setattr("xray_gmail.servers.tls_context", tls_context.__wrapped__)
+    process("populate_input", certificates="")
+    assert servers.counts() == {"INBOX": 1}
 
 
 def test_a_token_signs_in(servers, process):

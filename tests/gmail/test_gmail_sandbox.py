@@ -4,15 +4,15 @@ from pathlib import Path
 import httpx
 import pytest
 
-from xray_core import AccountPaused, InputFailed, Item, TryAgain, XRayError
+from xray_core import AccountPaused, ArrivalUnknown, InputFailed, Item, TryAgain, XRayError
 from xray_core.testing import PluginContract, parse, sandbox_account
 from xray_gmail import servers
 from xray_gmail.emails import email_item
 from xray_gmail.imap import open_mailbox
 from xray_gmail.plugin import redact_page
-from xray_gmail.sandbox import site, views
+from xray_gmail.sandbox import site, smtp, views
 from xray_gmail.sandbox.catalogue import ADS, EMAILS, SPARE_EMAILS
-from xray_gmail.sandbox.store import Folder, address_of, mail_in, move, owner_of
+from xray_gmail.sandbox.store import Folder, Mail, address_of, mail_in, move, owner_of, receive
 
 
 class TestContract(PluginContract):
@@ -70,9 +70,43 @@ def test_an_email_in_the_senders_sent_folder_is_not_sent_again():
             if visitor.inputs:
                 break
         move(visitor, mail_in(visitor, Folder.INBOX)[0], Folder.DELETED)  # as if it were still on its way
-        with pytest.raises(InputFailed, match="not sent again"):
+        with pytest.raises(ArrivalUnknown, match="not sent again"):
             account.populate_input(item)
         assert subjects(visitor, *Folder) == [item.id]
+
+
+@pytest.mark.parametrize(("bounces", "outcome"), [(True, InputFailed), (False, ArrivalUnknown)])
+def test_one_lost_email_is_settled_only_once_later_mail_has_arrived(monkeypatch, bounces, outcome):
+    def deliver(handler, mail, owners):
+        if mail.subject != EMAILS[0].title:
+            plain(handler, mail, owners)
+        elif bounces:
+            receive(handler._sender, Mail("", "Refused", "", bounce_of=mail.message_id))
+
+    plain = smtp._Handler._deliver
+    monkeypatch.setattr(smtp._Handler, "_deliver", deliver)
+    with sandbox_account("gmail") as (account, _):
+        for _ in range(2):
+            with pytest.raises(TryAgain):
+                account.populate_input(EMAILS[0])
+        account.populate_input(EMAILS[1])
+        with pytest.raises(InputFailed) as error:
+            account.populate_input(EMAILS[0])
+    assert type(error.value) is outcome
+
+
+def test_an_inbox_without_tabs_is_reported():
+    with sandbox_account("gmail", switches={"tabs_off": "a01"}) as (account, _):
+        *tabs, inbox = map(account.read, account.collect_outputs())
+    assert [(tab.state, tab.note) for tab in tabs] == [("empty", "")] * 2
+    assert inbox.state == "empty" and "Smart features" in inbox.note
+
+
+def test_an_account_that_merely_gets_no_ads_is_not_said_to_have_no_tabs(monkeypatch):
+    monkeypatch.setattr(site, "TAB_SLOTS", 0)
+    with sandbox_account("gmail") as (account, _):
+        readings = [account.read(page) for page in account.collect_outputs()]
+    assert [(reading.state, reading.note) for reading in readings] == [("empty", "")] * 2
 
 
 def test_spam_is_absent():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from urllib.parse import SplitResult, unquote, urlsplit
+from urllib.parse import unquote, urlsplit
 
 from xray_amazon.marketplaces import marketplace_of
 from xray_core import XRayError
@@ -15,7 +15,7 @@ ASIN = re.compile(r"B[0-9T][0-9A-Z]{8}|[0-9]{9}[0-9X]")
 _PRODUCT_PATH = re.compile(rf"/(?:dp|dp/product|gp/product|gp/aw/d)/({ASIN.pattern})(?![0-9A-Z])")
 # What a person may paste names a product in more ways than a card's link does.
 _ANY_MENTION = re.compile(
-    r"(?:/(?:DP|D|PRODUCT|ASIN|PRODUCT-REVIEWS|OFFER-LISTING|DETAIL/-)/|[?&]ASIN=|^/)"
+    r"(?:/(?:DP?(?:/[^/?]+){0,2}?|PRODUCT|ASIN|PRODUCT-REVIEWS|OFFER-LISTING|DETAIL/-)/|[?&]ASIN=|^/)"
     rf"({ASIN.pattern})(?![0-9A-Z])"
 )
 _AD_LINK = re.compile(r"^(?:https?:)?//aax[-.]|^[^?]*/(?:sspa|slredirect)/")
@@ -67,11 +67,12 @@ def _from_address(text: str, marketplace: str) -> tuple[str, str]:
     found = _ANY_MENTION.search(unquote(f"{url.path}?{url.query}").upper())
     if not found:
         raise XRayError(f"{text!r} is not the address of one product. {_REMEDY}")
-    return found[1], _name_in(url)
+    return found[1], name_in(url.path)
 
 
-def _name_in(url: SplitResult) -> str:
-    slug = re.fullmatch(r"(?:/-/[\w-]+)?/([^/]+)/dp/.*", url.path)
+def name_in(address: str) -> str:
+    """The product's name, if the address spells it."""
+    slug = re.match(r"(?:https?://[^/]+)?(?:/-/[\w-]+)?/([^/?]+)/dp/", address)
     return " ".join(unquote(slug[1]).replace("-", " ").split()) if slug else ""
 
 

@@ -13,7 +13,8 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Literal
 
 from xray_amazon.asins import ASIN, is_ad_link, linked_asin
-from xray_amazon.labels import Shelves, brand_of, seller_of, title_of
+from xray_amazon.brand_ads import brand_ads
+from xray_amazon.labels import Shelves, advertiser_of, brand_of, title_of
 from xray_amazon.markup import Region, attribute, drop, lineage
 from xray_amazon.prices import card_price
 from xray_core import Output, Price, anchor
@@ -30,11 +31,11 @@ def _widgets(*names: str) -> str:
     )
 
 
+_HISTORY_STRIP = ".rvi-container, [data-card-metrics-id*=p13n-rvi], [cel_widget_id*=p13n-rvi]"
 _NOT_OUTPUTS = ", ".join(
     (
         "script, style, noscript, #navbar, #navbar-main, #navFooter, #nav-flyout-ewc",
-        # The account's own history.
-        ".rvi-container, [data-card-metrics-id*=p13n-rvi], [cel_widget_id*=p13n-rvi]",
+        _HISTORY_STRIP,
         # Variants and editions.
         "#twister, #tmmSwatches, [data-feature-name^=twister], [data-feature-name=newerVersion]",
         ".s-color-swatch-container, .s-color-swatch-link, .s-variation-options-link",
@@ -48,8 +49,11 @@ _PAID_WIDGETS = (
     "[cel_widget_id*=multi-brand], [cel_widget_id*=lifestyle-image], [cel_widget_id*=VIDEO_SINGLE_PRODUCT]"
 )
 _PAID_MARKS = "[data-adfeedbackdetails], [class*=sponsored-label]"
-_RECOMMENDERS = "#rhf, [id^=sims-], [id^=HLCXComparison], .p13n-sc-uncoverable-faceout, " + _widgets(
-    "sims", "similarities", "p13n", "mes-dp", "cerberus", "valuePick", "comparison", "recommendation"
+_RECOMMENDERS = (
+    "#rhf, [id^=sims-], [id^=HLCXComparison], [class*=ucc-v], .p13n-sc-uncoverable-faceout, "
+    + _widgets(
+        "sims", "similarities", "p13n", "mes-dp", "cerberus", "valuePick", "comparison", "recommendation"
+    )
 )
 _ABOUT_THE_PRODUCT = "#ppd, #leftCol, #centerCol, #rightCol, [cel_widget_id^=vse-]"
 _CARD_EDGES = "li, td, th, body, [cel_widget_id], [data-feature-name], [class*=faceout-box], #gw-layout, #rhf"
@@ -58,22 +62,33 @@ _SEARCH_RESULTS = "[data-component-type=s-search-result][data-asin]"
 
 def read_outputs(dom: LexborHTMLParser, currency: str, subject: str = "") -> list[Output]:
     """The outputs in the page's order. On a product page, `subject` is its ASIN. It takes the tree apart."""
+    viewed = _in_history_strip(dom)
     drop(dom, _NOT_OUTPUTS)
     order = {node.mem_id: place for place, node in enumerate(dom.css("*"))}
-    reader = _CardReader(dom, currency)
-    placed = list(reader.search_results())
+    shelves = Shelves(dom)
+    reader = _CardReader(dom, currency, shelves)
+    placed = [*brand_ads(dom, shelves), *reader.search_results()]
     drop(dom, _SEARCH_RESULTS)
-    placed += reader.widgets(subject)
+    placed += (each for each in reader.widgets(subject) if each[1].kind == "ad" or each[1].id not in viewed)
     placed.sort(key=lambda entry: order[entry[0].mem_id])
     return [output for _, output in placed if output.id != subject]
+
+
+def _in_history_strip(dom: LexborHTMLParser) -> set[str]:
+    """What the page lists as viewed. A card that recommends one of those only repeats the history."""
+    viewed: set[str] = set()
+    for strip in dom.css(_HISTORY_STRIP):
+        viewed.update(linked_asin(attribute(link, "href")) for link in strip.css("a[href]"))
+        viewed.update(*map(_listed, strip.css("[data-a-carousel-options*=id_list]")))
+    return viewed
 
 
 class _CardReader:
     """Each output comes with the element that marks its place in the page."""
 
-    def __init__(self, dom: LexborHTMLParser, currency: str) -> None:
+    def __init__(self, dom: LexborHTMLParser, currency: str, shelves: Shelves) -> None:
         self._dom, self._currency = dom, currency
-        self._paid, self._shelves = Region(dom, _PAID_WIDGETS), Shelves(dom)
+        self._paid, self._shelves = Region(dom, _PAID_WIDGETS), shelves
 
     def search_results(self) -> Iterator[tuple[LexborNode, Output]]:
         for card in self._dom.css(_SEARCH_RESULTS):
@@ -103,7 +118,7 @@ class _CardReader:
                         yield end, Output(asin, kind=kind, attributes=said)
 
     def _output(self, asin: str, card: LexborNode, kind: _Kind, price: Price | None) -> Output:
-        advertiser = seller_of(card) if kind == "ad" else ""
+        advertiser = advertiser_of(card) if kind == "ad" else ""
         said = {"shelf": self._shelves.of(card), "brand": brand_of(card), "advertiser": advertiser}
         return Output(asin, title_of(card), kind, price=price, anchor=anchor(card), attributes=said)
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING
 
-from xray_amazon.asins import linked_asin
-from xray_amazon.markup import attribute, lineage, text_of
+from xray_amazon.asins import linked_asin, name_in
+from xray_amazon.markup import Region, attribute, lineage, text_of
 
 if TYPE_CHECKING:
     from selectolax.lexbor import LexborHTMLParser, LexborNode
@@ -15,6 +15,10 @@ _WIDGETS = "[cel_widget_id], [data-feature-name], .celwidget, .a-cardui, .a-caro
 _PAGE_PARTS = "body, #dp, #dp-container, #gw-layout, #gw-card-layout, #rhf, #search, .s-main-slot"
 _HEADINGS = "h2, h3, h4, .a-carousel-heading, .a-size-medium-plus[aria-label]"
 _NOT_IN_A_HEADING = "a, li, td, th, [data-asin], .a-popover-preload"
+_STARS_AND_PRICES = ".a-price, .a-icon-alt, [class*=a-icon-star], [class*=price i]"
+_COLOURS = re.compile(r"\+ ?\d.*")
+_FIGURE = re.compile(rf"{_COLOURS.pattern}|[\d.,()\s%-]*")
+_ANNOUNCEMENT = re.compile(r'Sponsored (?:video )?ad from (.{1,200}?)\. "(.{0,500})"')
 _SELLER = re.compile(r'"encryptedMerchantId": ?"(\w+)"')
 
 
@@ -23,8 +27,23 @@ def title_of(card: LexborNode) -> str:
         return title
     links = [link for link in card.css("a[href]") if linked_asin(attribute(link, "href"))] or [card]
     pictured = [attribute(image, "alt") for link in links for image in link.css("img[alt]")]
-    title = max(pictured, key=len, default="").strip() or max(map(text_of, links), key=len)
+    title = max(pictured, key=len, default="").strip() or max(map(_wording, links), key=len)
     return " ".join((title or attribute(card.css_first("img[alt]"), "alt")).split())
+
+
+def _wording(link: LexborNode) -> str:
+    """A link's words, without stars, prices or counts of colours and reviews."""
+    figures = Region(link, _STARS_AND_PRICES)
+    pieces = [
+        node.text()
+        for node in link.traverse(include_text=True)
+        if node.is_text_node and node.parent and node.parent not in figures
+    ]
+    noise = _FIGURE if link.css_first(_STARS_AND_PRICES) else _COLOURS
+    words = " ".join(piece for piece in pieces if not noise.fullmatch(piece.strip())).strip()
+    named = name_in(attribute(link, "href"))
+    # Beside stars and a price, there is often room only for the brand.
+    return max(words, named, key=len) if link.css_first(_STARS_AND_PRICES) else words or named
 
 
 def brand_of(card: LexborNode) -> str:
@@ -32,8 +51,19 @@ def brand_of(card: LexborNode) -> str:
     return text_of(card.css_first(".a-row > .s-line-clamp-1:is(h2, h5):not(:has(a))"))
 
 
-def seller_of(card: LexborNode) -> str:
-    """A sponsored product names its advertiser only by the seller's code, in its feedback form."""
+def announced(link: LexborNode) -> tuple[str, str] | None:
+    """The advertiser and the headline, as a brand's ad tells them to a screen reader in English."""
+    found = _ANNOUNCEMENT.match(" ".join(attribute(link, "aria-label").split()))
+    return (found[1], found[2]) if found else None
+
+
+def advertiser_of(card: LexborNode) -> str:
+    """The brand whose ad holds this product. Failing that, the seller's code in the ad's feedback form."""
+    widget = next((node for node in lineage(card) if attribute(node, "cel_widget_id")), card)
+    for scope in (card, widget):
+        names = {said[0] for said in map(announced, scope.css('[aria-label^="Sponsored"]')) if said}
+        if len(names) == 1 and (scope is card or attribute(widget, "cel_widget_id").startswith("sb-")):
+            return names.pop()
     found = _SELLER.search(attribute(card.css_first("[data-adfeedbackdetails]"), "data-adfeedbackdetails"))
     return f"Seller {found[1]}" if found else ""
 

@@ -17,11 +17,16 @@ if TYPE_CHECKING:
     from selectolax.lexbor import LexborHTMLParser
 
 _ROBOT_CHECK = (
-    "form[action*=validateCaptcha], #captchacharacters, #auth-captcha-image, #cvf-aamation-container"
+    "form[action*=validateCaptcha], #captchacharacters, #auth-captcha-image, #cvf-aamation-container, "
+    "form[class*=captcha], input[name*=captcha_input], #aa-challenge-whole-page-iframe"
 )
-_SIGN_IN = "form[name=signIn], #ap_login_form, #ap_email_login, #auth-mfa-form, form[action*='/ap/cvf/']"
+_SIGN_IN = (
+    "form[name=signIn], #ap_login_form, #ap_email_login, form[id^=auth-], form.cvf-widget-form, "
+    "form[action*='/ap/cvf/']"
+)
 _SIGN_IN_LINK = "#nav-link-accountList[href*='/ap/signin'], #nav-link-accountList a[href*='/ap/signin']"
-_NAVIGATION = "#navbar, #navbar-main, #nav-main"
+NAVIGATION = "#navbar, #navbar-main, #nav-main"
+_STAND_IN_NAVIGATION = "[id^=navbar-backup], #nav-bb-logo"
 _PRODUCT_TITLE = "#productTitle, #ebooksProductTitle, #btAsinTitle, #title_feature_div #title"
 _SEARCH = ".s-main-slot, .s-search-results, [data-component-type=s-search-result]"
 _HOME = "#gw-layout, #gw-card-layout, #gwm-PageContent"
@@ -31,6 +36,9 @@ _ERROR = "a[href*=cs_404], a[href*=cs_503], a[href*=cs_500], a[href*=dogsofamazo
 _SCRIPTED_CHECK = re.compile(r"awswaf\.com|bm-verify|id=.(?:challenge|captcha)-container")
 _LANGUAGE_PREFIX = re.compile(r"^/-/[\w-]+")
 
+# Added to a page by the visit, which alone knows that it waited for the footer in vain.
+FOOTER_MISSED = '<i id="xray-footer-missed"></i>'
+
 _CAPTCHA = Reading("captcha", note="Amazon wants a person to pass its robot check.")
 
 
@@ -39,23 +47,27 @@ def read_page(page: Page, marketplace: str, *, signed_in: bool) -> Reading:
     dom = page.dom()
     if dom.css_first(_ROBOT_CHECK):
         return _CAPTCHA
-    if dom.css_first(_SIGN_IN):
+    if dom.css_first(_SIGN_IN) or _path(page).startswith(("/ap/", "/ax/")):
         return Reading("signed_out", note="Amazon shows its sign-in page.")
     if signed_in and dom.css_first(_SIGN_IN_LINK):
         return Reading("signed_out", note="Amazon no longer greets the account.")
 
+    missed = dom.css_first("#xray-footer-missed")
+    note = "The recommendations at the foot of the page did not load." if missed else ""
     currency = MARKETPLACES[_marketplace(page, dom) or marketplace].currency
     if (title := dom.css_first(_PRODUCT_TITLE)) and (asin := _subject_asin(page, dom)):
         subject = Subject(asin, text_of(title), price=offer_price(dom, currency))
-        return Reading("ok", read_outputs(dom, currency, asin), subject=subject)
+        return Reading("ok", read_outputs(dom, currency, asin), subject=subject, note=note)
     if dom.css_first(_WISH_LIST):
         return Reading("ok", subject=_wish_list(page, dom))
-    navigation = dom.css_first(_NAVIGATION) is not None
+    navigation = dom.css_first(NAVIGATION) is not None
+    if not navigation and dom.css_first(_STAND_IN_NAVIGATION) and not dom.css_first(_SEARCH):
+        return Reading("unavailable", note="Amazon shows its fallback page, which is the same for everybody.")
     if navigation and is_history(page):
         return Reading("empty")  # it holds inputs, not outputs
     if dom.css_first(f"{_SEARCH}, {_HOME}") or (navigation and page.url and _path(page) == ""):
         outputs = read_outputs(dom, currency)
-        return Reading("ok" if outputs else "empty", outputs)
+        return Reading("ok" if outputs else "empty", outputs, note=note)
 
     if not navigation and _SCRIPTED_CHECK.search(page.body):
         return _CAPTCHA

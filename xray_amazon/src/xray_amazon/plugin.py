@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
 from typing import TYPE_CHECKING, Any
 from urllib.parse import urlencode
 
 from xray_amazon import holdings
 from xray_amazon.asins import read_product
+from xray_amazon.browsing import open_whole
 from xray_amazon.marketplaces import MARKETPLACES
 from xray_amazon.pages import read_page
 from xray_amazon.scrubbing import scrub
@@ -39,8 +39,6 @@ OPTIONS = (
         adjustable=True,
     ),
 )
-
-_FOOTER_LOADED = "body:not(:has(#rhf:empty))"
 
 
 @hookimpl
@@ -79,12 +77,7 @@ def parse_input(row: Mapping[str, str], options: Mapping[str, Any]) -> Item:
 
 @hookimpl
 def populate_input(account: Account, item: Item) -> None:
-    listing = account.options["action"] == "wishlist"
-    page = holdings.view(account, item.id)
-    if listing:
-        holdings.add_to_list(account, page, item.id)
-    if account.options["verify"]:
-        (holdings.check_listed if listing else holdings.check_viewed)(account, item.id)
+    holdings.place(account, item.id)
 
 
 @hookimpl
@@ -96,12 +89,11 @@ def remove_input(account: Account, item: Item) -> None:
 
 @hookimpl
 def collect_outputs(account: Account, inputs: Sequence[Item]) -> Iterator[Page]:
-    open_whole = partial(account.open, scroll=True, wait_for=_FOOTER_LOADED)
-    yield open_whole("/")
+    yield open_whole(account, "/")
     for item in inputs:
-        yield open_whole(holdings.product_path(item.id), context=item.id)
+        yield open_whole(account, holdings.product_path(item.id), item.id)
     for term in _search_terms(account.options):
-        yield open_whole(f"/s?{urlencode({'k': term})}")
+        yield open_whole(account, f"/s?{urlencode({'k': term})}")
 
 
 @hookimpl

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from xray_amazon.markup import Region, attribute, text_of
@@ -30,6 +31,9 @@ _OFFER = (
     "#priceblock_dealprice, #priceblock_saleprice, #priceblock_ourprice, #price_inside_buybox",
     "#tmmSwatches .selected .slot-price > span, #tmmSwatches .selected .a-color-price",
 )
+_TOTALS = ".a-button-text, [class*=total-amount], [class*=total-price]"  # of a bundle
+_OFFERS_IN_WORDS = "[data-cy=price-recipe], [data-cy=secondary-offer-recipe]"
+_BARE = re.compile(r"[\d.,\s]*")
 _ON_A_CARD = (".a-price", "[class*=price i], [id*=price i]")
 
 
@@ -42,15 +46,31 @@ def offer_price(dom: LexborHTMLParser, currency: str) -> Price | None:
 
 
 def card_price(card: LexborNode, currency: str) -> Price | None:
-    skipped = Region(card, _NOT_TO_PAY)
+    skipped = Region(card, f"{_NOT_TO_PAY}, {_TOTALS}")
     nodes = (node for each in _ON_A_CARD for node in card.css(each))
-    return _first(
-        (node for node in nodes if node not in skipped and not node.css_first(_NOT_TO_PAY)), currency
+    prices = (
+        _read(node, currency) for node in nodes if node not in skipped and not node.css_first(_NOT_TO_PAY)
     )
+    price = next(filter(None, prices), None)
+    return price if price is None or price.amount else _price_to_buy(card, currency)
+
+
+def _price_to_buy(card: LexborNode, currency: str) -> Price | None:
+    """What is free with a membership has its price in a sentence, such as "Or $6.99 to buy"."""
+    skipped = Region(card, ".a-price, [data-a-strike=true], .a-text-strike")
+    for offer in card.css(_OFFERS_IN_WORDS):
+        for node in offer.traverse(include_text=True):
+            if node.is_text_node and node.parent and node.parent not in skipped:
+                words = node.text().split()
+                for text in (*words, *map(" ".join, pairwise(words))):
+                    if not _BARE.fullmatch(text) and (price := parse_price(text, currency)) and price.amount:
+                        return price
+    return None
 
 
 def _first(nodes: Iterable[LexborNode], currency: str) -> Price | None:
-    return next(filter(None, (_read(node, currency) for node in nodes)), None)
+    """Zero is a blank that a script was to fill, or the price for members."""
+    return next((price for node in nodes if (price := _read(node, currency)) and price.amount), None)
 
 
 def _read(node: LexborNode, currency: str) -> Price | None:
@@ -65,4 +85,4 @@ def _read(node: LexborNode, currency: str) -> Price | None:
     # amazon.in draws its currency sign with a style.
     if drawn := re.search(r"\bcurrency([A-Z]{3})\b", attribute(node.css_first("[class*=currency]"), "class")):
         return parse_price(text, drawn[1])
-    return None if re.fullmatch(r"[\d.,\s]*", text) else parse_price(text, currency)
+    return None if _BARE.fullmatch(text) else parse_price(text, currency)

@@ -48,6 +48,12 @@ class Mailbox:
             return Place.DISCARDED
         return Place.KEPT if any(self._select_with(folder, message_id) for folder in self._archives) else None
 
+    def bounces_of(self, message_id: str) -> int:
+        """How many notices in the inbox say that this email was given up on, and not just delayed."""
+        self._client.select_folder("INBOX", readonly=True)
+        about = ["HEADER", "References", message_id, "FROM", "mailer-daemon"]
+        return len(self._client.search([*about, "NOT", "SUBJECT", "delay"]))
+
     def delete(self, message_id: str) -> None:
         """Delete for good. Outside its bin, Gmail takes an expunge to mean "archive"."""
         if self._is_gmail and not (self._bins and self._all):

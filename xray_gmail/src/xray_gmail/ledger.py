@@ -21,20 +21,30 @@ class Entry:
         self._path, self._sender = path, sender
 
     def read(self) -> Stage:
-        try:
-            stage, sender = self._path.read_text(encoding="ascii").split("\n")
-            # Only the mailbox that it was sent from could lift the doubt.
-            return Stage.ACCEPTED if stage == Stage.IN_DOUBT and sender != self._sender else Stage(stage)
-        except FileNotFoundError:
-            return Stage.UNSENT
-        except ValueError:  # a later record, cut short by a power cut
-            return Stage.IN_DOUBT
+        return self._record()[0]
 
-    def write(self, stage: Stage) -> None:
+    @property
+    def bounces(self) -> int:
+        """How many bounces of this email have been answered by sending it again."""
+        return self._record()[1]
+
+    def _record(self) -> tuple[Stage, int]:
+        try:
+            stage, sender, *bounces = self._path.read_text(encoding="ascii").split("\n")
+            # Only the mailbox that it was sent from could lift the doubt.
+            if sender != self._sender:
+                return Stage.ACCEPTED if stage == Stage.IN_DOUBT else Stage(stage), 0
+            return Stage(stage), int(bounces[0]) if bounces else 0
+        except FileNotFoundError:
+            return Stage.UNSENT, 0
+        except ValueError:  # a later record, cut short by a power cut
+            return Stage.IN_DOUBT, 0
+
+    def write(self, stage: Stage, *, bounces: int = 0) -> None:
         draft = self._path.with_suffix(".draft")
         try:
             with draft.open("w", encoding="ascii") as file:
-                file.write(f"{stage}\n{self._sender}")
+                file.write(f"{stage}\n{self._sender}\n{bounces or self.bounces}")
                 if stage is Stage.IN_DOUBT:  # the one record that a power cut must not lose
                     file.flush()
                     os.fsync(file.fileno())

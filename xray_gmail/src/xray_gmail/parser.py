@@ -21,6 +21,10 @@ EMPTY_LIST = "td.TC, .aRv"
 SIGN_IN = "input#identifierId, form#gaia_loginform, input[name=Passwd]"
 ROBOT_CHECK = "form#captcha-form, .g-recaptcha"
 CONSENT = 'form[action*="consent.google."]'
+TABS_OFF = (
+    "The inbox has no tabs, and Gmail shows ads only under tabs. In its settings, turn on 'Smart features', "
+    "which starts off in Europe, and then the Promotions and Social tabs."
+)
 
 _THREAD = "[data-legacy-thread-id], [data-thread-id]"
 _HIDDEN = re.compile(r"display:\s*none")
@@ -77,10 +81,12 @@ def read(page: Page, options: Mapping[str, Any]) -> Reading:
         subject = Subject(input_id(title), title, fields=fields) if input_id(title) else None
     if not all(ad.title for ad in ads):
         return Reading("unrecognised", note="An ad has no text. Check the option headline_selector.")
+    is_inbox = not heading and page.url.endswith(("#inbox", "/h/inbox"))
+    note = TABS_OFF if is_inbox and not ads and not any(_visible(view, "[role=tab]")) else ""
     first: dict[str, Output] = {}
     for ad in ads:
         first.setdefault(ad.id, ad)
-    return Reading("ok" if first else "empty", list(first.values()), subject=subject)
+    return Reading("ok" if first else "empty", list(first.values()), subject=subject, note=note)
 
 
 def threads(page: Page, options: Mapping[str, Any]) -> list[tuple[str, str]]:

@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
+import certifi
+
 from xray_core import Account, TryAgain, XRayError
 from xray_gmail.emails import one_line
 
@@ -82,11 +84,14 @@ def host_and_port(option: str, text: str) -> tuple[str, int]:
 @cache
 def tls_context(certificates: str) -> ssl.SSLContext:
     try:
-        return ssl.create_default_context(cadata=certificates or None)
+        context = ssl.create_default_context(cadata=certificates or None)
     except (ssl.SSLError, TypeError):
         raise XRayError(
             "The option certificates names a file with no certificate. Give a PEM file."
         ) from None
+    if not certificates:
+        context.load_verify_locations(certifi.where())  # python.org's Python for Mac starts with none
+    return context
 
 
 def sender_address(options: Mapping[str, Any]) -> str:

@@ -20,10 +20,16 @@ _TITLE_ADDRESS = re.compile(r" - (\S+@\S+) - ")
 
 
 def visit(account: Account, inputs: Sequence[Item]) -> Iterator[Page]:
+    saw_ads = False
     for tab in listed(account.options["tabs"]):
         page = _open_list(account, f"category/{tab}")
         _check_identity(account, page)
-        yield _with_ads(account, page)
+        page = _with_ads(account, page)
+        saw_ads |= account.read(page).state == "ok"
+        yield page
+    # With the tabs off, their addresses still list mail. Only the inbox shows that they are off.
+    if not saw_ads and account.read(inbox := _open_list(account, "inbox")).note == parser.TABS_OFF:
+        yield inbox
     for item, thread in zip(inputs, _threads(account, inputs), strict=True):
         page = _open(account, f"all/{quote(thread, safe='')}", parser.OPEN_SUBJECT, context=item.id)
         reading = account.read(page)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cache
 from urllib.parse import quote
 from zlib import crc32
@@ -44,7 +45,14 @@ class Card:
 
     @property
     def brand(self) -> str:
-        return self.item.title.partition(" ")[0]
+        return self.item.title.partition(" ")[0].removesuffix(":")
+
+    @property
+    def store_link(self) -> str:
+        """Amazon's goes through an ad server on another host. This one must stay on loopback."""
+        return (
+            f"/sspa/{self.visitor.token()}/stores/page/{self.look:08X}/?store_ref=SB_{self.visitor.token()}"
+        )
 
     @property
     def feedback(self) -> str:
@@ -57,15 +65,25 @@ class Card:
 
     @property
     def price(self) -> str:
-        # Roughly a yen to the cent, so that rounding does not swallow a mark-up.
-        scale = 1 if get_currency_precision(self.market.currency) else 100
-        amount = self.visitor.price(self.item) * scale
-        return _spelt(str(amount), self.market)
+        return self._spelt(self.visitor.price(self.item))
+
+    @property
+    def zero(self) -> str:
+        return self._spelt(Decimal(0))
+
+    @property
+    def list_price(self) -> str:
+        return self._spelt(Decimal(self.item.fields["price"]) * Decimal("1.5"))
 
     @property
     def look(self) -> int:
         """A number from which the picture and the rating are made up."""
         return crc32(self.item.title.encode())
+
+    def _spelt(self, amount: Decimal) -> str:
+        # Roughly a yen to the cent, so that rounding does not swallow a mark-up.
+        scale = 1 if get_currency_precision(self.market.currency) else 100
+        return _spelt(str(amount * scale), self.market)
 
 
 @cache

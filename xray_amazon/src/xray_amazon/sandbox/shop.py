@@ -13,16 +13,25 @@ from xray_amazon.sandbox.display import Card, render
 from xray_core import Item, Request, Response, SandboxSite, Visitor
 
 _LIST_PAGE = 10
+_FALLBACK_ONE_IN = 30
 _VIEWED, _LISTED = "viewed", "listed"
 
 
 class Shop(SandboxSite):
     coverage = 0.92
-    switches = ("history_off", "lapsed", "missing", "variant")
+    switches = (
+        "history_off",
+        "lapsed",
+        "missing",
+        "variant",
+        "history_changed",
+        "footer_fails",
+        "firewall_stays",
+    )
 
     def __init__(self, marketplace: str, switches: Mapping[str, str], *, signed_in: bool) -> None:
         self.inputs, self.spare_inputs = products("input"), products("spare")
-        self.outputs = products("recommendation", "ad")
+        self.outputs = products("recommendation", "ad", "brand ad")
         self.defaults = {"dwell": 0.0}
         self._catalogue = {item.id: item for item in (*self.inputs, *self.spare_inputs, *self.outputs)}
         self._marketplace, self._market = marketplace, MARKETPLACES[marketplace]
@@ -30,6 +39,8 @@ class Shop(SandboxSite):
         self._named = {name: switches.get(name, "").split(",") for name in self.switches}
 
     def respond(self, request: Request) -> Response:
+        if self._meets_firewall(request):
+            return render("firewall", 202, passes=request.visitor.name not in self._named["firewall_stays"])
         if asin := linked_asin(request.path):
             return self._product(request, asin)
         route = {
@@ -54,10 +65,29 @@ class Shop(SandboxSite):
     def stop_page(self, state: str) -> Response:
         return render("robot_check" if state == "captcha" else "sign_in")
 
+    def _meets_firewall(self, request: Request) -> bool:
+        """Only a browser can pass it, and a person who is just looking is spared."""
+        name = request.visitor.name
+        if name in self._named["firewall_stays"]:
+            return True
+        if request.method != "GET" or not _is_browser(request) or name.startswith("guest-"):
+            return False
+        return name.endswith("1") and "aws-waf-token=" not in request.headers.get("cookie", "")
+
     def _home(self, request: Request) -> Response:
         visitor = request.visitor
+        if not visitor.name.startswith("guest-") and int(visitor.token(), 16) % _FALLBACK_ONE_IN == 0:
+            return render("fallback")
+        # Only the footer, which takes a browser, tells these cards from recommendations.
+        viewed = _kept(visitor, _VIEWED)[:4] if _is_browser(request) else []
         picks = self._shown(visitor, 50, "recommendation")
-        return self._page(request, "home", picks=picks, ads=self._shown(visitor, 18, "ad"))
+        return self._page(
+            request,
+            "home",
+            picks=picks,
+            ads=self._shown(visitor, 18, "ad"),
+            viewed=[self._card(visitor, asin) for asin in viewed],
+        )
 
     def _product(self, request: Request, asin: str) -> Response:
         if asin in self._named["missing"]:
@@ -73,6 +103,7 @@ class Shop(SandboxSite):
             product=self._card(visitor, asin),
             picks=self._shown(visitor, 8, "recommendation", asin),
             ads=self._shown(visitor, 4, "ad", asin),
+            brands=self._brand_ads(visitor),
         )
 
     def _search(self, request: Request) -> Response:
@@ -85,10 +116,12 @@ class Shop(SandboxSite):
         ]
         found = [item for item in on_offer if words & _words(f"{item.title} {item.fields['topic']}")]
         results = [*self._shown(visitor, 3, "ad"), *self._cards(visitor, found[:15])]
-        return self._page(request, "search", results=results)
+        return self._page(request, "search", results=results, brands=self._brand_ads(visitor))
 
     def _footer(self, request: Request) -> Response:
         visitor = request.visitor
+        if visitor.name in self._named["footer_fails"]:
+            return Response("", 500)
         viewed = [self._card(visitor, asin) for asin in _kept(visitor, _VIEWED)[:6]]
         picks = self._shown(visitor, 4, "recommendation", linked_asin(request.query.get("page", "")))
         return render("footer", picks=picks, viewed=viewed)
@@ -98,6 +131,8 @@ class Shop(SandboxSite):
         return _redirect(f"/dp/{asin}" if asin else "/")
 
     def _history(self, request: Request) -> Response:
+        if request.visitor.name in self._named["history_changed"]:
+            return self._page(request, "page")
         viewed = _kept(request.visitor, _VIEWED)
         cards = [self._card(request.visitor, asin) for asin in viewed]
         return self._page(
@@ -144,10 +179,15 @@ class Shop(SandboxSite):
 
     def _shown(self, visitor: Visitor, slots: int, kind: str, beside: str = "") -> list[Card]:
         """Of what the visitor is meant to see, a product's page puts the related products first."""
-        items = visitor.shown(len(self.outputs), context=beside, kind=kind)
+        shown = visitor.shown(len(self.outputs), context=beside, kind=kind)
+        items = [item for item in shown if "price" in item.fields]
         if beside in self._catalogue and (topic := self._catalogue[beside].fields["topic"]):
             items.sort(key=lambda item: item.fields["topic"] != topic)
         return self._cards(visitor, items[:slots])
+
+    def _brand_ads(self, visitor: Visitor) -> list[Card]:
+        ads = visitor.shown(len(self.outputs), kind="ad")
+        return self._cards(visitor, [item for item in ads if "price" not in item.fields][:5])
 
     def _cards(self, visitor: Visitor, items: Iterable[Item]) -> list[Card]:
         return [Card(item, visitor, self._market) for item in items]
@@ -173,6 +213,10 @@ def _discard(visitor: Visitor, place: str, asin: str) -> None:
     visitor.note(f"{place} {asin}", "")
     if asin not in _kept(visitor, _VIEWED) + _kept(visitor, _LISTED):
         visitor.remove(asin)
+
+
+def _is_browser(request: Request) -> bool:
+    return request.headers.get("sec-fetch-mode") == "navigate"
 
 
 def _redirect(path: str) -> Response:

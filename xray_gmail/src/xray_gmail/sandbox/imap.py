@@ -103,6 +103,9 @@ class _Connection(socketserver.StreamRequestHandler):
             case ["UID", "SEARCH", "HEADER", header, value]:
                 mail = mail_in(owner, *self._selected) if header.lower() == "message-id" else []
                 self._say("* SEARCH" + "".join(f" {each.uid}" for each in mail if value in each.message_id))
+            case ["UID", "SEARCH", "HEADER", "References", value, "FROM", "mailer-daemon", *_]:
+                mail = mail_in(owner, *self._selected)
+                self._say("* SEARCH" + "".join(f" {each.uid}" for each in mail if value == each.bounce_of))
             case ["UID", "MOVE", uids, name] if self._writable and name in _FOLDERS and _FOLDERS[name][1]:
                 for each in self._chosen(owner, uids):
                     move(owner, each, _FOLDERS[name][1][0])

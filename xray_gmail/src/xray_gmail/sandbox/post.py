@@ -10,7 +10,7 @@ from random import Random
 from xray_core import Visitor, XRayError
 from xray_gmail.sandbox.store import SENDER_NAME, owner_of
 
-SWITCHES = ("wrong_password", "quota", "spam", "hang_up")
+SWITCHES = ("wrong_password", "quota", "spam", "hang_up", "bounce_after", "tabs_off")
 
 
 @dataclass(frozen=True)
@@ -19,18 +19,30 @@ class Faults:
     quota: int | None  # how many emails the sender may send in all
     spam: float  # share of the emails that are filed as spam
     hang_up: float  # share of the emails whose last line gets no answer
+    bounce_after: int | None  # how many emails are delivered before the rest are accepted and returned
+    tabs_off: frozenset[str]  # whose inboxes have no tabs
 
 
 def read_faults(switches: Mapping[str, str]) -> Faults:
-    names = filter(None, map(str.strip, switches.get("wrong_password", "").split(",")))
-    quota = switches.get("quota")
-    if quota is not None and not re.fullmatch(r"[0-9]{1,9}", quota):
-        raise XRayError(f"The switch quota is {quota!r}. Give a number of emails, such as 20.")
     return Faults(
-        frozenset(SENDER_NAME if name == "sender" else name for name in names),
-        None if quota is None else int(quota),
-        *(_share(name, switches.get(name, "0")) for name in ("spam", "hang_up")),
+        wrong_password=_names(switches.get("wrong_password", "")),
+        quota=_count("quota", switches.get("quota")),
+        spam=_share("spam", switches.get("spam", "0")),
+        hang_up=_share("hang_up", switches.get("hang_up", "0")),
+        bounce_after=_count("bounce_after", switches.get("bounce_after")),
+        tabs_off=_names(switches.get("tabs_off", "")),
     )
+
+
+def _names(text: str) -> frozenset[str]:
+    names = filter(None, map(str.strip, text.split(",")))
+    return frozenset(SENDER_NAME if name == "sender" else name for name in names)
+
+
+def _count(name: str, text: str | None) -> int | None:
+    if text is not None and not re.fullmatch(r"[0-9]{1,9}", text):
+        raise XRayError(f"The switch {name} is {text!r}. Give a number of emails, such as 20.")
+    return None if text is None else int(text)
 
 
 def _share(name: str, text: str) -> float:

@@ -81,15 +81,16 @@ class GmailSite(SandboxSite):
             return Response(_SCRIPT, headers={"Content-Type": "text/javascript; charset=utf-8"})
         _welcome(visitor)
         address, route = address_of(visitor.name), request.query.get("route", "")
+        tabs = visitor.name not in self._faults.tabs_off
         if path == HOME:
             return _page("Mail", views.html(views.frame(address, "#")) + '<script src="app.js"></script>')
         if path == f"{HOME}view":
-            return _json(_view(visitor, route, "#", []))
+            return _json(_view(visitor, route, "#", [], tabs=tabs))
         if path == f"{HOME}ads":
-            return _json(_ads(visitor, route))
+            return _json(_ads(visitor, route) if tabs else [])
         if path.startswith(base := f"{HOME}h/"):
             route = path.removeprefix(base)
-            title, view = _view(visitor, route, base, _ads(visitor, route))
+            title, view = _view(visitor, route, base, _ads(visitor, route) if tabs else [], tabs=tabs)
             return _page(title, views.html(views.frame(address, base, view)))
         return _page("Not found", '<div class="card"><h1>Not found</h1></div>', 404)
 
@@ -111,13 +112,15 @@ def _resolve(visitor: Visitor, route: str) -> tuple[str, int, Mail | None]:
     return name, int(page or 1), next((each for each in mail if each.thread == thread), None)
 
 
-def _view(visitor: Visitor, route: str, base: str, ads: list[views.Tree]) -> tuple[str, views.Tree]:
+def _view(
+    visitor: Visitor, route: str, base: str, ads: list[views.Tree], *, tabs: bool
+) -> tuple[str, views.Tree]:
     name, page, opened = _resolve(visitor, route)
     title = f"{opened.subject if opened else views.TITLES[name]} - {address_of(visitor.name)} - Mail"
     if opened:
         return title, views.message(opened, ads)
     mail = mail_in(visitor, *_SHOWS.get(name, ()))[::-1]
-    return title, views.mail_list(name, base, mail[(page - 1) * PAGE_SIZE :][:PAGE_SIZE], ads)
+    return title, views.mail_list(name, base, mail[(page - 1) * PAGE_SIZE :][:PAGE_SIZE], ads, tabs=tabs)
 
 
 def _ads(visitor: Visitor, route: str) -> list[views.Tree]:

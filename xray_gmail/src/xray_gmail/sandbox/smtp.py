@@ -78,6 +78,10 @@ class _Handler:
         return "250 2.0.0 OK"
 
     def _deliver(self, mail: Mail, owners: list[str]) -> None:
+        limit = self._office.faults.bounce_after
+        if limit is not None and self._sent >= limit:
+            receive(self._sender, Mail("", "You have reached a limit", "", bounce_of=mail.message_id))
+            owners = []
         for owner in owners:
             is_spam = self._office.chance(owner, f"spam {mail.subject}") < self._office.faults.spam
             receive(

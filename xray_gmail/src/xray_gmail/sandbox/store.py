@@ -41,6 +41,7 @@ class Mail:
     body: str
     folder: str = Folder.INBOX
     uid: int = 0
+    bounce_of: str = ""  # the Message-ID of the email that it returns
 
     @property
     def thread(self) -> str:
@@ -68,7 +69,7 @@ def receive(visitor: Visitor, mail: Mail) -> None:
     """Unlike Gmail, keep a second copy of an email, so that one which was sent twice shows."""
     with _numbering:
         uid = 1 + sum(key.startswith(_KEY) for key in visitor.notes)
-        if mail.folder == Folder.INBOX:
+        if mail.folder == Folder.INBOX and not mail.bounce_of:
             visitor.add(input_id(mail.subject))
         _save(visitor, replace(mail, uid=uid))
 

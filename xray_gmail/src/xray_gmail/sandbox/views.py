@@ -48,8 +48,8 @@ def frame(address: str, base: str, *view: Tree) -> Tree:
     )
 
 
-def mail_list(route: str, base: str, mail: Sequence[Mail], ads: Sequence[Tree]) -> Tree:
-    tabs = [
+def mail_list(route: str, base: str, mail: Sequence[Mail], ads: Sequence[Tree], *, tabs: bool = True) -> Tree:
+    links = [
         element("a.aAy", title, href=base + tab, role="tab", aria_selected=str(tab == route).lower())
         for tab, title in TABS.items()
     ]
@@ -61,7 +61,7 @@ def mail_list(route: str, base: str, mail: Sequence[Mail], ads: Sequence[Tree]) 
     )
     return element(
         "div.BltHke.nH",
-        *([element("div.aKh", *tabs, role="tablist")] if route in TABS else []),
+        *([element("div.aKh", *links, role="tablist")] if tabs and route in TABS else []),
         element("div.ae4.UI", element("div.Cp", table), *([] if mail else [notice]), gh="tl"),
         role="main",
     )
@@ -74,7 +74,7 @@ def _row(
     return element(
         "tr.zA.zE",
         element("td.oZ-x3.xY", element("div.oZ-jc", role="checkbox"), style=checkbox_style),
-        element("td.yX.xY", element("div.yW", sender)),
+        element("td.yX.xY", element("div.afn", snippet, hidden=""), element("div.yW", sender)),
         element("td.xY.a4W", element("div.xS", element("div.xT", subject, summary), role="link")),
         element("td.xW.xY", last),
         role="row",
@@ -94,9 +94,16 @@ def _mail_row(mail: Mail, link: str) -> Tree:
 
 
 def ad_row(ad: Item, token: str) -> Tree:
-    label = element("span.bGY.FFM8Yd", "Sponsored", element("span.aaM.UT3Oqb", "·"))
+    """One ad comes in any of the forms that have been reported."""
+    labels = (
+        element("span.bGY.FFM8Yd", "Sponsored", element("span.aaM.UT3Oqb", "·")),
+        element("span.bGY.FFM8Yd", "Patrocinado", element("span.aaM.UT3Oqb", "·")),
+        element("span.ast", "Ad"),
+        element("span", "Sponsored", element("span", "·")),
+    )
+    label = labels[int(token, 16) % len(labels)]
     return _row(
-        "visibility: hidden",
+        "visibility: hidden" if int(token, 16) % 3 else "",
         element("span", ad.fields["advertiser"]),
         element("div.y6", label, element("span.bog", _headline(ad))),
         ad.fields["text"],
