@@ -1,6 +1,6 @@
 import pytest
 
-from xray_core import Plugin, XRayError
+from xray_core import Item, Plugin, XRayError
 
 
 def read(written, **options):
@@ -78,3 +78,10 @@ def test_an_address_names_the_product_unless_the_person_does():
     assert plugin.parse_input({"input": url}).title == "Zelt für zwei"
     assert plugin.parse_input({"input": url, "title": "Tent"}).title == "Tent"
     assert plugin.service.site == "https://www.amazon.de"
+
+
+def test_of_an_order_only_the_product_and_its_name_are_kept():
+    order = {"input": "B0TENT2345", "website": "Amazon.com", "product name": "Tent", "gift message": "Love"}
+    assert Plugin("amazon", {}).parse_input(order) == Item("B0TENT2345", "Tent")
+    with pytest.raises(XRayError, match=r"ordered on amazon\.com"):
+        Plugin("amazon", {"marketplace": "amazon.de"}).parse_input(order)

@@ -1,4 +1,6 @@
 import codecs
+import io
+import zipfile
 from base64 import b64encode
 from email import message_from_bytes, policy
 
@@ -7,8 +9,10 @@ from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 from xray_core import Plugin, XRayError
-from xray_gmail import saved
+from xray_gmail import mbox, messages, saved
 from xray_gmail.emails import compose, email_item, input_id
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 SUBJECT, BODY = "Café on Friday", "Shall we meet?\nFrom noon I’m free."
 HEAD = f"From: club@example.com\nSubject: {SUBJECT}\n"
@@ -73,6 +77,48 @@ def test_a_table_or_list_is_left_to_the_core(tmp_path, content):
     assert Plugin("gmail", {}).read_inputs(written(tmp_path, "inputs.txt", content)) is None
 
 
+def takeout(*emails):
+    return "".join(
+        f"From {day}@xxx Thu Mar 14 10:00:00 +0000 2024\nX-Gmail-Labels: Opened,\n {label}\n"
+        f"Date: {day} Mar 2024 10:00:00 +0100\nSubject: {subject}\n\nDay {day}\n\n"
+        for day, label, subject in emails
+    ).replace("\n", "\r\n")
+
+
+@pytest.mark.parametrize("name", ["All mail.mbox", "takeout.zip"])
+def test_a_real_mailbox_gives_one_email_of_each_conversation_newest_first(tmp_path, name):
+    mail = [(9, "Sent", "Re: Tent"), (5, "Inbox", "Stove"), (1, "Inbox", "Tent"), (8, "Spam", "Prize")]
+    content = takeout(*mail, (7, "Inbox", ""), (6, "Spam recipes", "Lunch"))
+    path = written(tmp_path, name, content)
+    if path.suffix == ".zip":
+        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+            archive.writestr("Takeout/Mail/All mail.mbox", content)
+    with pytest.warns(UserWarning) as notes:
+        assert read(path) == [("Tent", "Day 1"), ("Lunch", "Day 6"), ("Stove", "Day 5")]
+    for note, words in zip(
+        notes, ("skipped spam", "email 5: The email has no subject", "replies"), strict=True
+    ):
+        assert words in str(note.message)
+
+
+def test_of_a_mailbox_past_the_limits_the_newest_are_read(tmp_path, monkeypatch):
+    monkeypatch.setattr(saved, "SIZE_LIMIT", 1000)
+    monkeypatch.setattr(saved, "EMAIL_LIMIT", 2)
+    content = takeout(*((day * 7 % 29, "Inbox", f"On {day * 7 % 29}") for day in range(1, 29)))
+    with pytest.warns(UserWarning, match="newest 2 of 28"):
+        assert read(written(tmp_path, "all.mbox", content)) == [("On 28", "Day 28"), ("On 27", "Day 27")]
+
+
+def test_no_email_is_lost_between_two_blocks_of_a_mailbox(monkeypatch):
+    data = takeout(*((day, "Inbox", "Hello " * day) for day in range(1, 9))).encode()
+    whole = list(mbox.spans(io.BytesIO(data)))
+    assert len({span.time for span in whole}) == 8
+    monkeypatch.setattr(mbox, "_HEAD", 200)
+    for block in range(1, 400, 3):
+        monkeypatch.setattr(mbox, "_BLOCK", block)
+        assert list(mbox.spans(io.BytesIO(data))) == whole
+
+
 BAD = {
     "is empty": b"",
     "no subject": "From: club@example.com\n\nHello",
@@ -80,8 +126,6 @@ BAD = {
     "cut off": f"{MIXED}\nShall we",
     "no text": f"{HEAD}Content-Type: image/png\n\nAAAA",
     "Outlook": b"\xd0\xcf\x11\xe0" + bytes(100),
-    "email 2 has the same subject as .*email 1": f"{ENVELOPE}{EML}\n{ENVELOPE}{EML}More",
-    "limit of 2,000 emails": f"{ENVELOPE}{EML}\n" * 2001,
     "limit of 1,000,000 lines": EML + "\r" * 1_000_001,
     "limit of 100,000 characters": EML + "a" * 100_000,
     "limit of 500 characters": f"Subject: {'=?utf-8?q?a?= ' * 5000}\n\nHello",
@@ -126,7 +170,7 @@ def test_no_subject_or_body_escapes_its_place(subject, body):
     message = message_from_bytes(sent, policy=policy.default)
     assert message.keys()[:5] == ["From", "To", "Subject", "Date", "Message-ID"]
     assert set(message.keys()[5:]) == {"Content-Type", "Content-Transfer-Encoding", "MIME-Version"}
-    assert input_id(saved.subject_of(message)) == item.id
+    assert input_id(messages.subject_of(message)) == item.id
     assert message.get_content().splitlines() == (item.fields["body"] or item.title).splitlines()
     assert all(len(line) < 999 and b"\r" not in line and b"\n" not in line for line in sent.split(b"\r\n"))
 

@@ -4,14 +4,20 @@ from __future__ import annotations
 
 import re
 import secrets
-from collections.abc import Iterable, Mapping, Sequence
+import sys
+import warnings
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
+from random import Random
 
 from xray_core.audit.request import GivenAccounts, GivenInputs
+from xray_core.audit.sifting import usable
 from xray_core.errors import XRayError
+from xray_core.files.inputs import Entry, newest_first, read_entries
 from xray_core.files.lists import read_list
 from xray_core.model import Item
 from xray_core.plugins.plugin import Plugin
+from xray_core.report.text import counted, plain
 from xray_core.study.records import AccountRecord
 
 MAX_INPUTS = 5000
@@ -25,25 +31,68 @@ def fresh_seed() -> int:
     return secrets.randbelow(10**9)
 
 
-def read_inputs(given: GivenInputs, plugin: Plugin | None) -> list[Item]:
+def read_inputs(
+    given: GivenInputs,
+    plugin: Plugin | None,
+    *,
+    latest: int | None = None,
+    sample: int | None = None,
+    seed: int = 0,
+    note: Callable[[str], None] | None = None,
+) -> list[Item]:
+    """The distinct inputs: all, the `latest` few, a `sample` drawn with `seed`, or a sample of the latest.
+
+    `note` is told what was skipped. By default, standard error is.
+    """
+    for flag, count in (("--latest", latest), ("--sample", sample)):
+        if count is not None and count < 1:
+            raise XRayError(f"{flag} is {count}. Give a number from 1.")
+    note = note or _print_note
     source = given if isinstance(given, Path) else "The list of inputs"
-    entries: Sequence[tuple[str, Item | Mapping[str, str]]]
+    candidates = _candidates(given, plugin, note, by_date=latest is not None)
+    # A list that is too long is refused before all of it has been parsed.
+    enough = latest or (None if sample else MAX_INPUTS + 1)
+    items = usable(candidates, plugin, source, note, enough)
+    if sample and sample < len(items):
+        chosen = sorted(Random(f"sample/{seed}").sample(range(len(items)), sample))
+        note(f"Took {sample:,} of {len(items):,} inputs at random.")
+        items = [items[index] for index in chosen]
+    elif len(items) < (sample or latest or 0):
+        note(f"{source} holds only {counted(len(items), 'input')}.")
+    if len(items) > MAX_INPUTS:
+        raise XRayError(
+            f"{source} holds too many inputs: the limit is {MAX_INPUTS:,}. "
+            "Take a few with --latest N or --sample N, or split the study."
+        )
+    _check_size(source, len(items), "inputs", MAX_INPUTS)
+    return items
+
+
+def _candidates(
+    given: GivenInputs, plugin: Plugin | None, note: Callable[[str], None], *, by_date: bool
+) -> Sequence[Entry | Item]:
     if not isinstance(given, Path):
-        entries = [(f"entry {n}", e if isinstance(e, Item) else {"input": e}) for n, e in enumerate(given, 1)]
-    elif plugin and (own := plugin.read_inputs(given)) is not None:
-        entries = [(f"entry {number}", item) for number, item in enumerate(own, 1)]
-    else:
-        rows = read_list(given, "input", plugin.service.columns if plugin else ())
-        entries = [(f"line {row.line}", row.cells) for row in rows]
-    _check_size(source, len(entries), "inputs", MAX_INPUTS)
-    items = {}
-    for place, entry in entries:
-        try:
-            items[place] = entry if isinstance(entry, Item) else _parsed(entry, plugin)
-        except XRayError as error:
-            raise XRayError(f"{source}, {place}: {error}") from error
-    _refuse_repeats(source, "input", ((place, item.id) for place, item in items.items()))
-    return list(items.values())
+        if by_date:
+            raise XRayError(
+                "A list of inputs has no dates to tell the latest by. Give a file, or shorten it."
+            )
+        return [
+            e if isinstance(e, Item) else Entry(f"entry {n}", {"input": e}) for n, e in enumerate(given, 1)
+        ]
+    with warnings.catch_warnings(record=True) as said:
+        warnings.simplefilter("ignore")
+        warnings.simplefilter("always", UserWarning)
+        own = plugin.read_inputs(given) if plugin else None
+    for warning in said:
+        note(str(warning.message))
+    if own is not None:
+        return own  # newest first already
+    entries = read_entries(given, plugin.service.columns if plugin else (), note)
+    return newest_first(entries, given) if by_date else entries
+
+
+def _print_note(message: str) -> None:
+    print(f"Note: {plain(message)}", file=sys.stderr)
 
 
 def read_accounts(given: GivenAccounts, taken: int = 0) -> list[AccountRecord]:
@@ -98,7 +147,3 @@ def _refuse_repeats(path: Path | str, what: str, entries: Iterable[tuple[str, st
             raise XRayError(
                 f"{path}, {place}: the {what} {key} is at {first[key]} already. Remove one of them."
             )
-
-
-def _parsed(row: Mapping[str, str], plugin: Plugin | None) -> Item:
-    return plugin.parse_input(row) if plugin else Item(row["input"])

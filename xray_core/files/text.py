@@ -25,7 +25,9 @@ _NOT_TEXT = {
     b"\x1f\x8b": "a gzip archive",
     b"%PDF-": "a PDF document",
     b"{\\rtf": "a Rich Text document",
-    b"bplist00": "a Safari web archive",
+    b"bplist00": "a Safari web archive or bookmarks file",
+    b"SQLite format 3\0": "a database",
+    b"mozLz40\0": "a compressed Firefox backup",
 }
 _SAMPLE = 4096
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")

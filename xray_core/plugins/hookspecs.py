@@ -83,7 +83,10 @@ def parse_input(
 
 @hookspec(firstresult=True)
 def read_inputs(path: Path, options: Mapping[str, Any], parts: Mapping[str, Plugin]) -> Sequence[Item] | None:
-    """Optional: read a file or folder of the service's own kind. Return None for a list or table."""
+    """Optional: read a file or folder of the service's own kind. Return None for a list or table.
+
+    List the newest first, for `--latest`. Repeats are skipped. A `UserWarning` reaches the person as a note.
+    """
 
 
 @hookspec(firstresult=True)

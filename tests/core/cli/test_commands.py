@@ -13,7 +13,6 @@ from xray_core.testing import xray
     [
         ((), "is empty"),
         (("tents", "two words"), "inputs.txt, line 2: 'two words' is not one word"),
-        (("tents", "cots", "Tents"), "line 3: the input tents is at line 1 already"),
         (tuple(f"in{n}" for n in range(5001)), "the limit is 5,000"),
     ],
 )

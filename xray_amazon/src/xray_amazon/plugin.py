@@ -9,10 +9,10 @@ from urllib.parse import urlencode
 from xray_amazon import holdings
 from xray_amazon.asins import read_product
 from xray_amazon.browsing import open_whole
-from xray_amazon.marketplaces import MARKETPLACES
+from xray_amazon.marketplaces import MARKETPLACES, marketplace_of
 from xray_amazon.pages import read_page
 from xray_amazon.scrubbing import scrub
-from xray_core import Item, Option, Page, Reading, Service, hookimpl
+from xray_core import Item, Option, Page, Reading, Service, XRayError, hookimpl
 
 if TYPE_CHECKING:
     from xray_core import Account, SandboxSite
@@ -59,7 +59,7 @@ def describe_service(options: Mapping[str, Any]) -> Service:
         coverage=0.85,  # the XRay paper measured over 0.8
         contexts=options["product_pages"],
         needs_browser=True,
-        columns=("asin", "isbn", "url", "link", "product"),
+        columns=("asin", "isbn", "asin/isbn", "url", "link", "product"),
         options=OPTIONS,
         caveats=[caveat for caveat, applies in caveats.items() if applies],
         pages_per_input=1 + listing + options["verify"],
@@ -71,8 +71,13 @@ def describe_service(options: Mapping[str, Any]) -> Service:
 @hookimpl
 def parse_input(row: Mapping[str, str], options: Mapping[str, Any]) -> Item:
     asin, name = read_product(row["input"], options["marketplace"])
-    fields = {key: value for key, value in row.items() if key not in ("input", "title")}
-    return Item(asin, row.get("title") or name, fields)
+    shop = marketplace_of(row.get("website", "").lower())  # an order history covers every shop
+    if shop and shop != options["marketplace"]:
+        raise XRayError(
+            f"{asin} was ordered on {shop}, and this audit is of {options['marketplace']}. "
+            f"To audit that shop, add --option marketplace={shop}."
+        )
+    return Item(asin, row.get("title") or row.get("product name") or name)
 
 
 @hookimpl
