@@ -10,9 +10,9 @@ from pathlib import Path
 
 from xray_core.errors import XRayError
 from xray_core.files import archives, lists, tables
+from xray_core.files.documents import place_in
 from xray_core.files.headers import ADDRESSES, DATES, TITLES, first_named, is_label
 from xray_core.files.lists import Row
-from xray_core.files.records import place_in
 from xray_core.files.tables import Table
 from xray_core.files.text import to_utf8
 

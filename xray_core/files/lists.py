@@ -9,8 +9,8 @@ from pathlib import Path
 
 from xray_core.errors import XRayError
 from xray_core.files import tables
+from xray_core.files.documents import as_records
 from xray_core.files.headers import is_label, is_private
-from xray_core.files.records import as_records
 from xray_core.files.tables import Table
 from xray_core.files.text import MB, TEXT_LIMIT
 

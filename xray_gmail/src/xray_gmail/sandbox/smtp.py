@@ -14,9 +14,9 @@ from typing import Any
 
 from aiosmtpd.smtp import SMTP, AuthResult, Envelope, Session
 
+from xray_gmail.messages import subject_of
 from xray_gmail.sandbox.post import TOKEN_REFUSAL, PostOffice
 from xray_gmail.sandbox.store import SENDER_NAME, Folder, Mail, mail_in, owner_of, receive
-from xray_gmail.saved import subject_of
 
 
 class _Handler:
