@@ -156,3 +156,12 @@ def test_the_sandbox_sells_a_persons_own_products():
     with sandbox_account("amazon") as (account, visitor):
         account.populate_input(Item("0306406152"))
         assert visitor.inputs == ["0306406152"]
+
+
+def test_a_long_tail_gives_new_products_and_new_brands_ads():
+    known = {item.id for item in products("recommendation", "ad", "brand ad")}
+    with sandbox_account("amazon", switches={"long_tail": "yes"}) as (account, _):
+        account.populate_input(TENT)
+        outputs = [each for page in account.collect_outputs([TENT]) for each in account.read(page).outputs]
+    new = {(output.kind, output.id.startswith("ad-")) for output in outputs if output.id not in known}
+    assert new == {("recommendation", False), ("ad", False), ("ad", True)}

@@ -201,3 +201,10 @@ def test_a_bad_switch_is_named(switch):
         sandbox_account("gmail", switches=switch),
     ):
         pass
+
+
+def test_a_long_tail_gives_new_ads_of_the_same_advertisers_with_no_email_open():
+    with sandbox_account("gmail", switches={"long_tail": "yes"}) as (account, _):
+        outputs = [each for page in account.collect_outputs() for each in account.read(page).outputs]
+    assert len({output.id for output in outputs} - {ad.id for ad in ADS}) > len(outputs) / 2
+    assert {output.attributes["advertiser"] for output in outputs} <= {ad.fields["advertiser"] for ad in ADS}

@@ -13,6 +13,7 @@ from zlib import crc32
 from babel.numbers import format_currency, get_currency_precision
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from xray_amazon.brand_ads import brand_ad_id
 from xray_amazon.marketplaces import Marketplace
 from xray_core import Item, Response, Visitor
 
@@ -40,12 +41,17 @@ class Card:
 
     @property
     def asin(self) -> str:
-        """The core makes up ids for a long tail, in which letters may be in either case."""
-        return self.item.id.upper()
+        return self.item.id
 
     @property
     def brand(self) -> str:
         return self.item.title.partition(" ")[0].removesuffix(":")
+
+    @property
+    def headline(self) -> str:
+        """A brand's ad is known by its words, so a copy of it in a long tail needs words of its own."""
+        words = self.item.title.partition(": ")[2]
+        return words if self.asin == brand_ad_id(self.brand, words) else f"{words} (offer {self.asin[-5:]})"
 
     @property
     def store_link(self) -> str:

@@ -8,6 +8,7 @@ from html import escape
 from typing import Any
 
 from xray_core import Item
+from xray_gmail.parser import ad_id
 from xray_gmail.sandbox.store import SENDER, Mail
 
 Tree = list[Any]  # [tag, attributes, *children], where a child is a tree or text
@@ -121,8 +122,10 @@ def side_ad(ad: Item, token: str) -> Tree:
 
 
 def _headline(ad: Item) -> str:
-    """From the title, which is where the copies in a long tail differ."""
-    return ad.title.removeprefix(f"{ad.fields['advertiser']}: ")
+    """An ad is known by its words, so a copy of it in a long tail needs words of its own."""
+    advertiser = ad.fields["advertiser"]
+    headline = ad.title.removeprefix(f"{advertiser}: ")
+    return headline if ad.id == ad_id(advertiser, headline) else f"{headline} (offer {ad.id[-5:]})"
 
 
 def _click(token: str) -> str:
