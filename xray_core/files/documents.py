@@ -18,6 +18,7 @@ KEY_LIMIT = 100
 
 _BOOKMARKS = re.compile(rb"\s*<!DOCTYPE NETSCAPE-Bookmark", re.IGNORECASE)
 _JSON = re.compile(rb'\s*(?:\[\s*(?:["{[]|\]\s*\Z)|\{\s*["}]|[\[{][ \t]*\n)')
+_ASIDE = re.compile(rb"(?m)^(?:```|// ).*")  # a code fence or a comment, left around JSON that was copied
 _OTHER_DOCUMENTS = {
     "a web page or XML": rb"<(?:!doctype|!--|\?xml|(?:html|head|body|meta|div|table|ul|ol|p|a|svg)[\s>])",
     "saved mail": rb"From \S+ .{0,80}\d\d:\d\d.*\n[-\w]+:"
@@ -44,12 +45,13 @@ def as_records(path: Path, source: bytes, key: str) -> Records | None:
     """The entries of JSON or of bookmarks. None for text that may be a list or a table. `source` is UTF-8."""
     if _BOOKMARKS.match(source):
         return _links(path, _bookmarks(source.decode(), path))
-    if _JSON.match(source) or (path.suffix.lower() == ".json" and source.lstrip().startswith((b"[", b"{"))):
-        return _from_json(path, _load(source.decode(), path), key)
-    for kind, start in _OTHER_DOCUMENTS.items():
-        if re.match(start, source[:4096].lstrip(), re.IGNORECASE):
+    start = _ASIDE.sub(b"", source[:4096]).lstrip()
+    if _JSON.match(start) or (path.suffix.lower() == ".json" and start.startswith((b"[", b"{"))):
+        return _from_json(path, _load(_ASIDE.sub(b"", source).decode(), path), key)
+    for kind, opening in _OTHER_DOCUMENTS.items():
+        if re.match(opening, start, re.IGNORECASE):
             raise _no_list(path, kind, key)
-    if path.suffix.lower() in (".yaml", ".yml") and re.search(rb"(?m)^[\w-]+:(?: |$)", source[:4096]):
+    if path.suffix.lower() in (".yaml", ".yml") and re.search(rb"(?m)^[\w-]+:(?: |$)", start):
         raise _no_list(path, "YAML", key)
     return None
 

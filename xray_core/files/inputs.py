@@ -18,7 +18,8 @@ from xray_core.files.text import to_utf8
 
 KEY = "input"
 
-_SMALL_NUMBER = re.compile(r"0|[1-9][0-9]{0,7}")
+_TITLE_LINES = 3  # with the header
+_SMALL_NUMBER = re.compile(r"(?:0|[1-9][0-9]{0,7})(?:\.0)?")
 _MARKER = re.compile(r"(?:([0-9]{1,6})[.)]|[-*•])\s+")
 _CLOCK = re.compile(r"[0-9]{1,2}:[0-9]{2}")
 
@@ -107,7 +108,7 @@ def _column_of_inputs(table: Table, names: list[str]) -> str:
     if first != "id" or sum(map(bool, table.header)) == 1:
         return first
     ids = [cells["id"] for _, cells in table.rows() if cells["id"]]
-    numbers = [int(text) for text in ids] if all(map(_SMALL_NUMBER.fullmatch, ids)) else []
+    numbers = [float(text) for text in ids] if all(map(_SMALL_NUMBER.fullmatch, ids)) else []
     steps = {later - earlier for earlier, later in pairwise(sorted(numbers))}
     counts_rows = bool(numbers) and (min(numbers) <= 1 or (len(numbers) > 2 and steps == {1}))
     is_history = address and any("visit" in name for name in table.header)
@@ -125,15 +126,20 @@ def _column_of_inputs(table: Table, names: list[str]) -> str:
 
 def _without_label(rows: list[Row], table: Table, note: Callable[[str], None]) -> list[Row]:
     """Drop a header that XRay does not know. In plain text, "video" may well be the first of some topics."""
-    first, *others = (row.cells[KEY] for row in rows)
-    if not others or not is_label(first):
+    texts = [row.cells[KEY] for row in rows]
+    at = next((index for index, text in enumerate(texts[:_TITLE_LINES]) if is_label(text)), None)
+    if at is None or at == len(rows) - 1:
         return rows
-    place = f"{table.path}, line {rows[0].line}: {first!r}"
-    stands_out = first.endswith(":") or (first[0].isupper() and not any(text[0].isupper() for text in others))
-    if stands_out or table.sheet is not None or lists.is_csv(table):
-        note(f"{place} was taken for a header. If it is an input, put the line {KEY!r} above it.")
-        return rows[1:]
-    note(f"{place} was taken for an input. If it is a header, change it to {KEY!r}.")
+    label, below = texts[at], texts[at + 1 :]
+    place = f"{table.path}, line {rows[at].line}: {label!r}"
+    stands_out = label.endswith(":") or (label[0].isupper() and not any(text[0].isupper() for text in below))
+    starts_block = at == 0 or rows[at].line > rows[at - 1].line + 1
+    signs = (stands_out, starts_block, table.sheet is not None or lists.is_csv(table))
+    if sum(signs) >= 2:
+        note(f"{place} was taken for a header. If the inputs start earlier, make {KEY!r} the first line.")
+        return rows[at + 1 :]
+    if at == 0:
+        note(f"{place} was taken for an input. If it is a header, change it to {KEY!r}.")
     return rows
 
 
