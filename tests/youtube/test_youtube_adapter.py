@@ -1,8 +1,9 @@
+from collections import defaultdict
 from dataclasses import replace
 
 import pytest
 
-from xray_core import AccountPaused, InputFailed, Item, XRayError
+from xray_core import AccountPaused, InputFailed, Item, Visitor, XRayError
 from xray_core.testing import sandbox_account
 from xray_youtube.plugin import redact_page
 from xray_youtube.sandbox.catalogue import INPUTS, OUTPUTS
@@ -27,6 +28,28 @@ def test_a_page_load_is_no_watch_and_collecting_adds_none():
             assert {(o.id, o.title, o.kind) for o in outputs} <= known
             assert {o.kind for o in outputs} == {"ad", "recommendation"}
             assert '"XSRF_TOKEN":"REDACTED"' in redact_page(page).body
+
+
+def test_each_topic_has_a_channel_of_its_own():
+    topics = defaultdict(set)
+    for item in OUTPUTS:
+        topics[item.fields["channel"]].add(item.fields.get("topic"))
+    assert {len(each) for each in topics.values()} == {1}
+
+
+def test_the_sandbox_shows_copies_that_its_catalogue_lacks(monkeypatch):
+    copies = [replace(item, id=item.id[:-3] + "007", title=f"{item.title}, part 7") for item in OUTPUTS]
+    monkeypatch.setattr(
+        Visitor, "shown", lambda *_, kind, **__: [c for c in copies if c.fields["kind"] == kind]
+    )
+    with sandbox_account("youtube") as (account, _):
+        (home,) = account.collect_outputs()
+        outputs = {output.title: output for output in account.read(home).outputs}
+    for copy in copies:
+        output, form = outputs[copy.title], copy.fields["form"]
+        assert output.id == copy.id or form == "ad"  # which is named by its words
+        said = output.attributes.get("channel") or output.attributes.get("advertiser")
+        assert said == copy.fields["channel"] or output.attributes == {"shelf": "Shorts"}
 
 
 def test_a_watch_that_the_history_lacks_has_failed():

@@ -163,6 +163,77 @@ def test_cards_that_came_by_scrolling_join_those_in_the_json():
     assert [output.anchor for output in reading.outputs[-3:]] == ["n-5", "n-b", ""]
 
 
+def byline(entry, *rows):
+    parts = [{"metadataParts": [nest("text.content", words) for words in row]} for row in rows]
+    lines = nest("metadata.contentMetadataViewModel.metadataRows", parts)
+    entry["lockupViewModel"]["metadata"]["lockupMetadataViewModel"] |= lines
+    return entry
+
+
+def drawn_byline(name, *rows):
+    lines = "".join(f"<div>{''.join(f'<span>{words}</span>' for words in row)}</div>" for row in rows)
+    return card(name).replace(
+        "</h3>", f"</h3><yt-content-metadata-view-model>{lines}</yt-content-metadata-view-model>"
+    )
+
+
+def test_both_layers_keep_the_shelf_and_the_channel():
+    views = ("9 views", "a day ago")
+    old = {"videoRenderer": {"videoId": C, "ownerText": {"runs": [{"text": "Knots"}]}}}
+    shelf = {"richShelfRenderer": {"title": {"simpleText": "Popular near you"}, "contents": [old]}}
+    served = browse(byline(lockup(A), ["Kite Club"], views), shelf, byline(lockup(B), views))
+    drawn = home_elements(
+        drawn_byline(A, ["Kite Club"], views)
+        + '<ytd-rich-shelf-renderer><h2><span id="title">Popular near you</span> New</h2><ytd-video-renderer>'
+        f'<a href="/watch?v={C}"></a><ytd-channel-name><p id="text">Knots</p></ytd-channel-name>'
+        "</ytd-video-renderer></ytd-rich-shelf-renderer>" + drawn_byline(B, views)
+    )
+    for body in (served, drawn, html(served, elements=home_elements(card(A) + card(C) + card(B)))):
+        said = [output.attributes for output in read(body).outputs]
+        assert said == [{"channel": "Kite Club"}, {"shelf": "Popular near you", "channel": "Knots"}, {}]
+
+
+@pytest.mark.parametrize(
+    ("said", "advertiser"),
+    [
+        ("Windwright Ltd.", "Windwright Ltd."),
+        ("https://www.Kites.example/sale", "kites.example"),
+        ("kites.example/new", "kites.example"),
+    ],
+)
+def test_an_ad_keeps_its_advertiser(said, advertiser):
+    (ad,) = read(browse(ad_slot(ad_metadata(advertiser=said)))).outputs
+    assert ad.attributes == {"advertiser": advertiser}
+
+
+def test_outputs_keep_their_places_on_the_page():
+    player = {"adPlacements": [{"instreamVideoAdRenderer": {"externalVideoId": "p" * 11}}]}
+    outputs = read(html(watch(*map(lockup, (A, B, C))), player, watch_elements(card(A) + card(C)))).outputs
+    assert [(o.id, o.position) for o in outputs] == [(A, 0), (B, 0), (C, 0), ("p" * 11, 1)]
+
+
+def test_a_featured_shelf_holds_ads_in_both_layers():
+    served = browse(lockup(A), nest("brandVideoShelfRenderer.content", [lockup(B)]))
+    drawn = f"{card(A)}<ytd-brand-video-singleton-renderer>{card(B)}</ytd-brand-video-singleton-renderer>"
+    for body in (served, home_elements(drawn)):
+        assert [(o.id, o.kind) for o in read(body).outputs] == [(A, "recommendation"), (B, "ad")]
+
+
+def test_two_display_ads_of_one_advertiser_are_two_outputs():
+    ads = "".join(
+        f'<ytd-display-ad-renderer><a id="title-link">{title}</a><p id="secondary-text">Windwright</p>'
+        "</ytd-display-ad-renderer>"
+        for title in ("Kites", "String")
+    )
+    assert [output.title for output in read(home_elements(ads)).outputs] == ["Kites", "String"]
+
+
+def test_a_usable_page_has_a_note_only_for_what_was_left_out():
+    assert read(browse({"feedNudgeRenderer": {"title": {"simpleText": "Try searching"}}})).note == ""
+    assert read(browse(lockup(A))).note == ""
+    assert "left out: 1" in read(browse(lockup(A), nest("nextYearsCard.watchEndpoint.videoId", B))).note
+
+
 def test_after_in_page_navigation_only_the_screen_counts():
     wall = {"playabilityStatus": {"status": "ERROR", "reason": "Video unavailable"}}
     to_watch = html(browse(lockup(A)), elements=home_elements(card(A), "hidden") + watch_elements(card(B)))

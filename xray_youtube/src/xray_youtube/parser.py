@@ -43,20 +43,34 @@ def _combine(from_server: View, on_screen: View) -> View:
     other_video = from_server.video and on_screen.video and from_server.video != on_screen.video
     if from_server.surface != on_screen.surface or other_video:
         return on_screen
-    same_feed = on_screen.notice is None and set(on_screen.organic[:_SAME_START]) <= set(from_server.organic)
+    same_feed = not on_screen.says_empty and set(on_screen.organic[:_SAME_START]) <= set(from_server.organic)
     view = replace(on_screen)
     if from_server.refusal and (same_feed or (on_screen.video and from_server.video)):
         view.refusal, view.blocked = from_server.refusal, from_server.blocked or on_screen.blocked
     if same_feed:
-        # An ad's id may be in the JSON alone, so its title tells whether it is already there.
-        ads = {output.title for output in on_screen.outputs if output.kind == "ad"}
-        view.outputs = on_screen.outputs + [
-            o for o in from_server.outputs if o.kind != "ad" or o.title not in ads
-        ]
+        view.outputs = _merged(on_screen.outputs, from_server.outputs)
         view.unread = on_screen.unread | from_server.unread
-        view.notice = from_server.notice
+        view.says_empty = from_server.says_empty
         view.video, view.title = on_screen.video or from_server.video, from_server.title or on_screen.title
     return view
+
+
+def _merged(drawn: list[Output], sent: list[Output]) -> list[Output]:
+    """The page's order, with what is in the JSON alone put before the card that follows it there."""
+    places = {(output.id, output.kind): place for place, output in reversed(list(enumerate(drawn)))}
+    # An ad's id may be in the JSON alone, so its title tells whether it is already there.
+    ads = {output.title: place for place, output in enumerate(drawn) if output.kind == "ad"}
+    merged: list[list[Output]] = [[output] for output in drawn]
+    waiting: list[Output] = []
+    for output in sent:
+        place = places.get((output.id, output.kind), ads.get(output.title) if output.kind == "ad" else None)
+        if place is None:
+            waiting.append(output)
+        else:
+            *before, shown = merged[place]
+            said = {**output.attributes, **shown.attributes}
+            merged[place], waiting = [*before, *waiting, replace(shown, attributes=said)], []
+    return [*(output for group in merged for output in group), *waiting]
 
 
 def _reading(view: View, url: str) -> Reading:
@@ -72,11 +86,13 @@ def _reading(view: View, url: str) -> Reading:
     for output in view.outputs:
         if output.id != video:
             outputs.setdefault((output.id, output.kind), output)
-    if len(view.unread - {video, *view.organic}) > len(view.organic):
+    unread = len(view.unread - {"", video, *(output.id for output in view.outputs)})
+    if unread > len(view.organic):
         note = "Most of the page's videos are in cards of an unknown kind. The plugin needs an update."
         return Reading("unrecognised", subject=subject, note=note)
     if outputs:
-        return Reading("ok", list(outputs.values()), subject=subject)
-    if view.notice is not None:
-        return Reading("empty", subject=subject, note=f'YouTube says "{view.notice}".' if view.notice else "")
+        note = f"Videos in cards of an unknown kind were left out: {unread}." if unread else ""
+        return Reading("ok", list(outputs.values()), subject=subject, note=note)
+    if view.says_empty:
+        return Reading("empty", subject=subject)
     return Reading("unrecognised", subject=subject, note="The page has no feed, and does not say why.")

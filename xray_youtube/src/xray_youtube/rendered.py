@@ -9,8 +9,9 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from xray_core import Output, anchor
 from xray_youtube import ids
+from xray_youtube.cards import Shelf
 from xray_youtube.refusals import blocks_visitor
-from xray_youtube.view import Surface, View
+from xray_youtube.view import Surface, View, ad_attributes
 
 _PLAYER_ERRORS = "yt-playability-error-supported-renderers, .ytp-error"
 # Pages that the person has left stay in the document, hidden. The others hold cards that are no outputs.
@@ -36,8 +37,14 @@ _OLD_CARDS = ("ytd-rich-grid-media", "ytd-rich-grid-slim-media", "ytd-reel-item-
 _AD = re.compile(
     r"ytd-(?:ad-slot|in-feed-ad-layout|(?:compact-)?promoted-[a-z-]+|[a-z-]+-ad(?:-v\d)?)-renderer"
 )
+_PROMOTION = re.compile(r"ytd-(?:brand-video-[a-z]+|statement-banner|primetime-promo)-renderer")
+_SHELF = re.compile(r"(?:[a-z-]+-)?shelf-(?:renderer|view-model)")
+_SHELF_TITLES = ("h2 #title", "h2")  # a heading may also hold a badge
 _AD_MARKS = "feed-ad-metadata-view-model, ad-badge-view-model"
-_AD_TITLES = '[class*="headline" i], #title, #title-text, #video-title, h3, feed-ad-metadata-view-model span'
+_AD_TITLES = (
+    '[class*="headline" i], #headline, #title, #title-text, #title-link, #video-title, h3,'
+    " feed-ad-metadata-view-model span"
+)
 _ADVERTISERS = "ad-details-line-view-model span, #website-text, #secondary-text, ytd-channel-name #text"
 _COLLECTIONS = (
     "yt-collection-thumbnail-view-model, yt-collections-stack, ytd-playlist-thumbnail:not([hidden])"
@@ -61,27 +68,32 @@ def read(dom: LexborHTMLParser, url: str) -> View:
 
 
 def _read_feed(view: View, feed: LexborNode) -> None:
-    for node in _entries(feed):
+    for shelf, node in _entries(feed):
         if node.tag == "a":
             view.unread |= {ids.video_in_path(node.attrs.get("href") or "")} - {""}
         elif _AD.fullmatch(node.tag or "") or node.css_first(_AD_MARKS):
             view.outputs += filter(None, [_read_ad(node)])
         elif name := _card_id(node):
-            view.outputs.append(Output(name, _card_title(node), view.organic_kind, anchor=anchor(node)))
-    if not view.outputs and (notice := feed.css_first(_NOTICES)):
-        view.notice = _words(notice)
+            kind = "ad" if shelf.promoted else view.organic_kind
+            said = {"shelf": shelf.title, "channel": _card_channel(node)}
+            view.outputs.append(Output(name, _card_title(node), kind, anchor=anchor(node), attributes=said))
+    view.says_empty = not view.outputs and feed.css_first(_NOTICES) is not None
 
 
-def _entries(feed: LexborNode) -> Iterator[LexborNode]:
-    """Each outermost card and ad, and each link outside them."""
-    stack = [feed]
+def _entries(feed: LexborNode) -> Iterator[tuple[Shelf, LexborNode]]:
+    """Each outermost card and ad, and each link outside them, with the shelf that it stands on."""
+    stack = [(Shelf(), feed)]
     while stack:
-        node = stack.pop()
+        shelf, node = stack.pop()
         tag = node.tag or ""
-        if tag == "a" or tag in _OLD_CARDS or _CARD.fullmatch(tag) or _AD.fullmatch(tag):
-            yield node
-        else:
-            stack.extend(reversed(list(node.iter())))
+        promoted = bool(_PROMOTION.fullmatch(tag))
+        if tag == "a" or tag in _OLD_CARDS or (_CARD.fullmatch(tag) and not promoted) or _AD.fullmatch(tag):
+            yield shelf, node
+            continue
+        if shelf == Shelf() and (promoted or _SHELF.fullmatch(tag)):
+            titles = (_first_words(node, selector) for selector in _SHELF_TITLES)
+            shelf = Shelf(next(filter(None, titles), ""), promoted)
+        stack.extend((shelf, child) for child in reversed(list(node.iter())))
 
 
 def _links(node: LexborNode) -> list[str]:
@@ -108,6 +120,17 @@ def _card_title(card: LexborNode) -> str:
     return ""
 
 
+def _card_channel(card: LexborNode) -> str:
+    if named := _first_words(card, "ytd-channel-name #text"):
+        return named
+    rows = [row.css("span") for row in card.css("yt-content-metadata-view-model > div")]
+    # Where the channel is left out, the only row is that of the views and the age.
+    lines = [spans for spans in rows if spans]
+    if lines and (len(lines) > 1 or len({_words(span) for span in lines[0]}) == 1):
+        return _words(lines[0][0])
+    return _first_words(card, 'yt-content-metadata-view-model a:is([href^="/@"], [href^="/channel/"])')
+
+
 def _read_ad(slot: LexborNode) -> Output | None:
     title, links = _first_words(slot, _AD_TITLES), _links(slot)
     # In a carousel, the lines under the heading belong to single products.
@@ -117,9 +140,8 @@ def _read_ad(slot: LexborNode) -> Output | None:
     video = next(filter(None, (*own_links, *map(ids.video_in_link, (*links, landing)))), "")
     if not (video or title or landing):
         return None
-    return Output(
-        video or ids.ad_id(advertiser, title, landing), title or advertiser, "ad", anchor=anchor(slot)
-    )
+    name = video or ids.ad_id(advertiser, title, landing)
+    return Output(name, title or advertiser, "ad", anchor=anchor(slot), attributes=ad_attributes(advertiser))
 
 
 def _read_player(view: View, dom: LexborHTMLParser, url: str) -> None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from xray_core import Output
@@ -21,6 +23,9 @@ def read(page: Embedded) -> View:
     view = View(surface=surface)
     if surface in ("home", "watch", "search"):
         _read_feed(view, feed)
+    if surface == "search":
+        beside = dig(page.data, "contents", "twoColumnSearchResultsRenderer", "secondaryContents")
+        view.outputs += _apart(find_all(beside, "adSlotRenderer"))
     if surface == "watch":
         _read_player(view, page)
     return view
@@ -32,8 +37,7 @@ def locate_feed(page: Embedded) -> tuple[Surface, Any]:
     if watch := dig(contents, "twoColumnWatchNextResults"):
         return "watch", dig(watch, "secondaryResults")
     if search := dig(contents, "twoColumnSearchResultsRenderer"):
-        beside = find_all(dig(search, "secondaryContents"), "adSlotRenderer")
-        return "search", [dig(search, "primaryContents"), *({"adSlotRenderer": ad} for ad in beside)]
+        return "search", dig(search, "primaryContents")
     if browse := dig(contents, "twoColumnBrowseResultsRenderer"):
         tabs = dig(browse, "tabs")
         name = page.tracked("browse_id") or text(find(tabs, "tabIdentifier"))
@@ -64,15 +68,22 @@ def _continued_surface(page: Embedded, additions: list[Any]) -> Surface:
 
 
 def _read_feed(view: View, feed: Any) -> None:
-    for key, card in cards.entries(feed):
+    for shelf, key, card in cards.shelved(feed):
         if cards.is_link(key):
             view.unread.add(text(card.get("videoId")))
         elif cards.is_ad(key, card):
             view.outputs += filter(None, [cards.read_ad(card)])
         elif name := cards.card_id(key, card):
-            view.outputs.append(Output(name, cards.card_title(card), view.organic_kind))
-    if not view.outputs and (notice := find(feed, *_NOTICES)) is not None:
-        view.notice = text(dig(notice, "title") or dig(notice, "text"))
+            kind = "ad" if shelf.promoted else view.organic_kind
+            said = {"shelf": shelf.title, "channel": cards.card_channel(card)}
+            view.outputs.append(Output(name, cards.card_title(card), kind, attributes=said))
+    view.says_empty = not view.outputs and find(feed, *_NOTICES) is not None
+
+
+def _apart(slots: Iterable[Any]) -> list[Output]:
+    """Ads outside the feed, as in the player, are counted by themselves: they do not follow its end."""
+    ads = filter(None, (cards.read_ad(slot) for slot in slots if isinstance(slot, dict)))
+    return [replace(ad, position=place) for place, ad in enumerate(ads, 1)]
 
 
 def _read_player(view: View, page: Embedded) -> None:
@@ -85,7 +96,7 @@ def _read_player(view: View, page: Embedded) -> None:
     in_player = find_all(
         [page.player.get("adPlacements"), page.player.get("adSlots")], "instreamVideoAdRenderer"
     )
-    view.outputs += filter(None, (cards.read_ad(ad) for ad in in_player if isinstance(ad, dict)))
+    view.outputs += _apart(in_player)
 
     playability = page.player.get("playabilityStatus")
     status, screen = text(dig(playability, "status")), dig(playability, "errorScreen")

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
 from typing import Literal
 
 from xray_core import Output
+from xray_youtube import ids
 
 # "other" is a page of the site on which nothing is chosen for the account, such as a channel's.
 Surface = Literal["home", "watch", "search", "history", "other", ""]
@@ -16,7 +18,7 @@ class View:
     surface: Surface = ""
     outputs: list[Output] = field(default_factory=list)
     unread: set[str] = field(default_factory=set)  # videos that the feed links to outside any known card
-    notice: str | None = None  # the site's message in place of a feed
+    says_empty: bool = False  # the site has a message in place of a feed
     video: str = ""
     title: str = ""
     refusal: str = ""  # why the player does not play
@@ -29,3 +31,10 @@ class View:
     @property
     def organic_kind(self) -> Literal["recommendation", "search_result"]:
         return "search_result" if self.surface == "search" else "recommendation"
+
+
+def ad_attributes(advertiser: str) -> dict[str, str]:
+    """Some ads name their advertiser by an address, whose path differs from ad to ad."""
+    site = re.match(r"(?i)(?:https?://|www\.)\S+$|[\w-]+(?:\.[\w-]+)+/\S*$", advertiser)
+    host = ids.split(advertiser if "://" in advertiser else f"//{advertiser}").hostname if site else None
+    return {"advertiser": host.removeprefix("www.") if host else advertiser}

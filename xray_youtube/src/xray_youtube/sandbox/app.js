@@ -87,7 +87,7 @@ const BUILDERS = {
     return el("yt-lockup-view-model", {}, thumbnail(href, channel, title, contentId),
       el("yt-lockup-metadata-view-model", {},
         el("h3", { title }, el("a", { href }, title)),
-        el("yt-content-metadata-view-model", {}, channel),
+        el("yt-content-metadata-view-model", {}, el("div", {}, el("span", {}, channel))),
         feedbackButton("Remove from watch history", metadata)));
   },
   shortsLockupViewModel(card) {
