@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from xray_core import (
@@ -17,7 +18,7 @@ from xray_core import (
     XRayError,
     hookimpl,
 )
-from xray_youtube import history, ids, parser
+from xray_youtube import history, ids, parser, takeout
 from xray_youtube.browsing import open_page
 from xray_youtube.redaction import redact
 from xray_youtube.watching import watch, watch_url
@@ -64,6 +65,11 @@ def parse_input(row: Mapping[str, str]) -> Item:
             "https://www.youtube.com/watch?v=pregnancy01. Playlists and channels cannot be inputs."
         )
     return Item(video, row.get("title", ""))
+
+
+@hookimpl
+def read_inputs(path: Path) -> Sequence[Item] | None:
+    return takeout.read(path)
 
 
 @hookimpl
