@@ -1,3 +1,4 @@
+import re
 from collections import defaultdict
 from dataclasses import replace
 
@@ -6,6 +7,7 @@ import pytest
 from xray_core import AccountPaused, InputFailed, Item, Visitor, XRayError
 from xray_core.testing import sandbox_account
 from xray_youtube.plugin import redact_page
+from xray_youtube.sandbox.awkward import FORMS
 from xray_youtube.sandbox.catalogue import INPUTS, OUTPUTS
 from xray_youtube.sandbox.site import HISTORY_PAGE
 
@@ -75,14 +77,18 @@ def altered(account, monkeypatch, old, new):
 
     def changed_open(url, **how):
         page = plain_open(url, **how)
-        return replace(page, body=page.body.replace(old, new))
+        return replace(page, body=re.sub(old, new, page.body))
 
     monkeypatch.setattr(account, "open", changed_open)
 
 
 @pytest.mark.parametrize(
     ("old", "new"),
-    [("lockupViewModel", "nextYearsCard"), ("FEhistory", "FEelse"), ("feedbackEndpoint", "otherEndpoint")],
+    [
+        ("lockupViewModel|videoRenderer", "nextYearsCard"),
+        ("FEhistory", "FEelse"),
+        ("feedbackEndpoint", "otherEndpoint"),
+    ],
 )
 def test_a_history_that_cannot_be_read_is_never_taken_for_a_removal(monkeypatch, old, new):
     with sandbox_account("youtube") as (account, visitor):
@@ -120,6 +126,35 @@ def test_an_account_that_is_not_personalised_pauses(switch, reason, words):
         assert visitor.inputs == []
 
 
+@pytest.mark.parametrize("form", FORMS)
+def test_an_awkward_form_shows_the_same_outputs(form):
+    def shown(switches):
+        with sandbox_account("youtube", switches=switches) as (account, _):
+            account.populate_input(FIRST)
+            pages = list(account.collect_outputs([FIRST]))
+            outputs = [[(o.id, o.title, o.kind) for o in account.read(page).outputs] for page in pages]
+            return outputs, [page.body for page in pages]
+
+    (usual, usual_pages), (awkward, awkward_pages) = shown({}), shown({"always": form})
+    assert usual == awkward and all(usual) and usual_pages != awkward_pages
+
+
+def test_an_unreadable_page_is_loaded_again(monkeypatch):
+    with sandbox_account("youtube") as (account, _):
+        plain_open, detours = account.open, ["/pagead/aclk"]
+        monkeypatch.setattr(
+            account, "open", lambda url, **how: plain_open(detours.pop() if detours else url, **how)
+        )
+        assert [account.read(page).state for page in account.collect_outputs()] == ["ok"]
+
+
+def test_a_blocked_account_pauses_in_any_language_and_blames_no_video():
+    with sandbox_account("youtube", switches={"blocked": "all"}) as (account, _):
+        for step in (lambda: account.populate_input(FIRST), lambda: list(account.collect_outputs([FIRST]))):
+            with pytest.raises(AccountPaused, match=r"seems to be blocked.*nicht verfügbar"):
+                step()
+
+
 def test_consent_once_given_lasts():
     with sandbox_account("youtube", switches={"consent": "all"}) as (account, visitor):
         account.request("POST", "/save")
@@ -127,7 +162,9 @@ def test_consent_once_given_lasts():
         assert visitor.inputs == ["anyVideo_id"]
 
 
-@pytest.mark.parametrize("switches", [{"removed": "kites"}, {"clip": "0"}, {"clip": "long"}])
+@pytest.mark.parametrize(
+    "switches", [{"removed": "kites"}, {"clip": "0"}, {"clip": "long"}, {"always": "rain"}]
+)
 def test_a_malformed_switch_is_refused(switches):
     with pytest.raises(XRayError, match="The switch"), sandbox_account("youtube", switches=switches):
         pass

@@ -1,10 +1,14 @@
 import json
+import sqlite3
+import subprocess
+import time
 from collections import Counter
+from contextlib import closing, suppress
 from pathlib import Path
 
 import pytest
 
-from xray_core.testing import PluginContract, audit, xray
+from xray_core.testing import PluginContract, audit, processes, xray
 from xray_youtube.sandbox.catalogue import INPUTS
 
 
@@ -65,6 +69,37 @@ def test_every_obstacle_is_named_and_the_audit_resumes(tmp_path, five_videos):
         assert words in told
     assert "Traceback" not in told
     assert audit("youtube", *command)["accounts_used"] == 12
+
+
+def test_guests_are_audited_without_accounts(five_videos):
+    guests = ("--option", "signed_in=no", "--option", "consent=accept", "--sandbox", "consent=all")
+    result = audit("youtube", *five_videos, *guests, "--accounts", 20, "--rounds", 1, "--seed", 1)
+    assert (result["accounts_used"], result["collection"]["inputs_absent"]) == (20, [])
+    assert min(result["accuracy"]["precision"], result["accuracy"]["recall"]) >= 0.8
+
+
+def test_a_killed_audit_records_no_watched_video_as_absent(tmp_path):
+    # Each account gets more videos than the first page of its history holds.
+    (tmp_path / "videos.txt").write_text("".join(f"video{number:06}\n" for number in range(24)))
+    size = ("--accounts", 4, "--rounds", 1, "--workers", 1, "--no-matching", "--seed", 31)
+    arguments = ("--inputs", tmp_path / "videos.txt", "--study", tmp_path / "study", *size)
+
+    def watches():
+        address = f"{(tmp_path / 'study' / 'sandbox.sqlite').as_uri()}?mode=ro"
+        with suppress(sqlite3.OperationalError), closing(sqlite3.connect(address, uri=True)) as memory:
+            return memory.execute("SELECT count(*) FROM holdings").fetchone()[0]
+        return 0
+
+    for moment in (10, 34):
+        with processes.start(
+            ("run", "--service", "youtube", *arguments), stderr=subprocess.DEVNULL
+        ) as process:
+            while process.poll() is None and watches() < moment:
+                time.sleep(0.005)
+            process.kill()
+        assert process.returncode and watches() >= moment
+    collection = audit("youtube", *arguments)["collection"]
+    assert (collection["inputs_placed"], collection["inputs_absent"]) == (watches(), [])
 
 
 @pytest.mark.browser

@@ -5,7 +5,10 @@ import pytest
 from selenium.webdriver import ActionChains
 
 from xray_core.testing import sandbox_account
+from xray_youtube import consent
+from xray_youtube.sandbox.awkward import FORMS
 from xray_youtube.sandbox.catalogue import INPUTS, OUTPUTS
+from xray_youtube.sandbox.pages import CONSENT_FORM
 
 pytestmark = pytest.mark.browser
 FIRST, SECOND = INPUTS[:2]
@@ -19,7 +22,9 @@ def eventually(condition):
 
 
 def hover(account):
-    thumbnail = account.browser.find_element("css selector", "yt-lockup-view-model:has(h3) a")
+    thumbnail = account.browser.find_element(
+        "css selector", ":is(yt-lockup-view-model, ytd-video-renderer):has(h3) a"
+    )
     ActionChains(account.browser, duration=0).move_to_element(thumbnail).perform()
 
 
@@ -68,3 +73,30 @@ def test_the_pre_roll_is_waited_out_and_both_layers_name_the_same_outputs():
 
         on_screen, served = shown("<script.*?</script>"), shown("<ytd-app.*</ytd-app>")
         assert served < on_screen <= {(item.id, item.title, item.fields["kind"]) for item in OUTPUTS}
+
+
+def test_a_guest_answers_both_consent_forms_and_reads_pages_whose_data_was_removed():
+    options = {"signed_in": "no", "consent": "accept"}
+    switches = {"always": ",".join(FORMS), "consent_dialog": "all"}
+    with sandbox_account("youtube", browser=True, options=options, switches=switches) as (account, visitor):
+        account.populate_input(FIRST)
+        assert (visitor.inputs, visitor.notes["consent"]) == ([FIRST.id], "given")
+        home, beside = account.collect_outputs([FIRST])
+        assert 'yt-initial-data" type' not in account.browser.page_source
+        known = {(item.id, item.title, item.fields["kind"]) for item in OUTPUTS}
+        for page in (home, beside):
+            assert set() < {(o.id, o.title, o.kind) for o in account.read(page).outputs} <= known
+        assert account.read(beside).outputs[-1].position == 1  # the pre-roll, which is in the data alone
+
+        account.browser.execute_script("document.body.innerHTML = arguments[0]", CONSENT_FORM)
+        account.options["consent"] = "reject"
+        consent.answer_page(account, "/")
+        assert visitor.notes["consent"] == "refused"
+
+
+def test_a_player_that_breaks_off_has_still_placed_its_video():
+    switches = {"always": "player_error,json_script"}
+    options = {"watch_seconds": 1, "history_wait": 0}
+    with sandbox_account("youtube", browser=True, options=options, switches=switches) as (account, visitor):
+        account.populate_input(FIRST)
+        assert visitor.inputs == [FIRST.id]

@@ -98,7 +98,13 @@ def names(reading):
     ],
 )
 def test_old_and_new_cards_read_alike_in_a_page_and_a_reply(entry, name):
-    for body in (watch(entry), html(watch(entry)), ")]}'\n" + json.dumps([{"response": watch(entry)}])):
+    element = f'<script id="yt-initial-data" type="application/json">\n{json.dumps(watch(entry))}</script>'
+    for body in (
+        watch(entry),
+        html(watch(entry)),
+        element,
+        ")]}'\n" + json.dumps([{"response": watch(entry)}]),
+    ):
         reading = read(body)
         assert [(o.id, o.title, o.kind) for o in reading.outputs] == [(name, "A title", "recommendation")]
         assert reading.subject.id == OPEN
@@ -259,6 +265,8 @@ HELP = "https://support.google.com/youtube/answer/3037019#zippy=%2Ccheck-that-yo
         ("LOGIN_REQUIRED", "Sign in to confirm you’re not a bot", {}, "captcha"),
         ("LOGIN_REQUIRED", "ログインしてください", {"urlEndpoint": {"url": HELP}}, "captcha"),
         ("UNPLAYABLE", "This content isn’t available, try again later.", {}, "captcha"),
+        ("UNPLAYABLE", "This content is unavailable. Please try again later.", {}, "captcha"),
+        ("ERROR", "An error occurred. Please try again later.", {}, "unavailable"),
         ("UNPLAYABLE", "Wait", {"playerCaptchaViewModel": {}}, "captcha"),
         ("LOGIN_REQUIRED", "This video is private", {}, "unavailable"),
         ("ERROR", "Video unavailable", {}, "unavailable"),

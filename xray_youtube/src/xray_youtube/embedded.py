@@ -16,6 +16,8 @@ Json = dict[str, Any]
 _ASSIGNMENT = re.compile(
     r"""(?:(ytInitialData|ytInitialPlayerResponse)(?:["']\])?\s*=|ytcfg\.set\()\s*(?=\{\s*")"""
 )
+# Some pages carry the same values in JSON elements with these ids, and no assignment.
+ELEMENTS = {"ytInitialData": "yt-initial-data", "ytInitialPlayerResponse": "yt-initial-player-response"}
 _REPLY_START = re.compile(r"[\s\ufeff]*(?:\)\]\}'\s*)?(?=[\[{])")
 _MOST_ASSIGNMENTS = 100  # a real page has about five; each broken one costs a pass over its script
 _DECODER = json.JSONDecoder(strict=False)
@@ -42,8 +44,12 @@ class Embedded:
         )
 
     @property
-    def asks_for_consent(self) -> bool:
-        return find(self.data.get("topbar"), "consentBumpV2Renderer") is not None
+    def signed_in(self) -> bool:
+        return self.config.get("LOGGED_IN") is True or self.tracked("logged_in") == "1"
+
+    @property
+    def consent_dialog(self) -> Any:
+        return find(self.data.get("topbar"), "consentBumpV2Renderer")
 
 
 def from_reply(body: str) -> Embedded | None:
@@ -70,8 +76,13 @@ def from_scripts(dom: LexborHTMLParser) -> Embedded:
 
 
 def _assignments(dom: LexborHTMLParser) -> Iterator[tuple[str, Json]]:
+    names = {element: name for name, element in ELEMENTS.items()}
     for script in dom.css("script"):
         source, position = script.text(), 0
+        if name := names.get(script.attrs.get("id") or ""):
+            whole = _decode(source.lstrip(), 0)[0]
+            yield name, whole if isinstance(whole, dict) else {}
+            continue
         while match := _ASSIGNMENT.search(source, position):
             value, position = _decode(source, match.end())
             yield match[1], value or {}

@@ -5,7 +5,7 @@
   const player = () => document.querySelector("#movie_player");
   const media = () => player()?.querySelector("video");
   const openVideo = () => new URLSearchParams(location.search).get("v");
-  const progress = { content: 0, ads: 0, done: false };
+  const progress = { content: 0, ads: 0, done: false, failed: false };
   let wanted = null;
 
   const mayPlay = (element) => wanted !== null && openVideo() === wanted && element === media();
@@ -20,6 +20,7 @@
     let last = null;
     let nudged = -Infinity;
     const timer = setInterval(() => {
+      progress.failed = Boolean(player()?.querySelector(".ytp-error")?.checkVisibility());
       const video = media();
       if (!video || openVideo() !== id) return;
       const part = player().classList.contains("ad-showing") ? "ads" : "content";

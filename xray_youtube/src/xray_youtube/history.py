@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from hashlib import sha1
 from typing import Any
 
-from xray_core import Account, AccountPaused, InputFailed, TryAgain, XRayError
+from xray_core import Account, AccountPaused, InputFailed, TryAgain
 from xray_youtube import cards, embedded
 from xray_youtube.browsing import open_page
 from xray_youtube.embedded import Embedded, Json, dig, find, find_all, text
@@ -19,6 +19,17 @@ _WAITS = (0, 0.1, 0.3, 0.6)  # shares of the option history_wait, before each lo
 _REMOVAL_MARKS = ("localWatchHistoryCommand", "hideItemSectionVideosByIdCommand")
 
 
+class Unreadable(TryAgain):
+    """The history tells nothing this time."""
+
+    def __init__(self, account: Account, symptom: str) -> None:
+        super().__init__(
+            f"The watch history of {account.name} {symptom}. If that lasts, YouTube has probably changed the "
+            "page: update xray-youtube.",
+            reason="unrecognised",
+        )
+
+
 class History:
     """The history as it is now. Its page holds the owner's name and address, so it is never stored."""
 
@@ -26,10 +37,10 @@ class History:
         self._account = account
         page, self._served = open_page(account, "/feed/history")
         if page.status >= 400:
-            raise TryAgain(f"The watch history answered with status {page.status}.", reason="unavailable")
+            raise Unreadable(account, f"answered with status {page.status}")
         surface, self._feed = locate_feed(self._served)
         if surface != "history":
-            raise _changed(account, "is not where it used to be")
+            raise Unreadable(account, "is not where it used to be")
 
     def require_recording(self) -> None:
         controls = find(self._served.data.get("contents"), "browseFeedActionsRenderer")
@@ -39,6 +50,10 @@ class History:
                 "Turn it on, on YouTube's History page.",
                 "history_off",
             )
+
+    @property
+    def is_blank(self) -> bool:
+        return not any(cards.entries(self._feed))
 
     def recent(self, video: str) -> list[Json]:
         return self._cards_of(video, self._feed)
@@ -53,7 +68,7 @@ class History:
                 return found
             feed = locate_feed(self._call("browse", {"continuation": token}))[1]
             if feed is None:
-                raise _changed(self._account, "has a later page that cannot be read")
+                raise Unreadable(self._account, "has a later page that cannot be read")
         raise InputFailed(
             f"The watch history has over {MOST_PAGES} pages. Use an account made for the audit."
         )
@@ -61,14 +76,14 @@ class History:
     def remove(self, video: str, entries: list[Json]) -> None:
         for token in dict.fromkeys(map(_removal_token, entries)):
             if not token:
-                raise _changed(self._account, f"offers no way to remove {video}")
+                raise Unreadable(self._account, f"offers no way to remove {video}")
             if not find(self._call("feedback", {"feedbackTokens": [token]}).data, "isProcessed"):
                 raise InputFailed(f"YouTube refused to remove the video {video} from the watch history.")
 
     def _cards_of(self, video: str, feed: Any) -> list[Json]:
         entries = list(cards.entries(feed))
         if any(cards.is_link(key) and card.get("videoId") == video for key, card in entries):
-            raise _changed(self._account, "has entries of an unknown kind")
+            raise Unreadable(self._account, "has entries of an unknown kind")
         return [
             card for key, card in entries if not cards.is_ad(key, card) and cards.card_id(key, card) == video
         ]
@@ -88,11 +103,11 @@ class History:
         return embedded.from_reply(answer.body) or Embedded()
 
 
-def looks(account: Account) -> Iterator[History]:
-    """The history, again and again for a while: a change takes some seconds to show."""
+def moments(account: Account) -> Iterator[None]:
+    """The times at which to look, again and again for a while: a change takes some seconds to show."""
     for share in _WAITS:
         account.sleep(share * account.options["history_wait"])
-        yield History(account)
+        yield
 
 
 def _removal_token(card: Json) -> str:
@@ -117,10 +132,3 @@ def _credentials(account: Account, config: Json) -> dict[str, str]:
         "X-Goog-AuthUser": str(config.get("SESSION_INDEX") or 0),
         **({"X-Goog-PageId": channel} if channel else {}),
     }
-
-
-def _changed(account: Account, symptom: str) -> XRayError:
-    return XRayError(
-        f"The watch history of {account.name} {symptom}. YouTube has probably changed the page: "
-        "update xray-youtube, then repeat the command."
-    )

@@ -7,7 +7,7 @@ from dataclasses import replace
 from selectolax.lexbor import LexborHTMLParser
 
 from xray_core import Output, Page, Reading, Subject
-from xray_youtube import embedded, ids, rendered, served
+from xray_youtube import consent, embedded, ids, rendered, served
 from xray_youtube.view import View
 
 _CAPTCHA = 'form[action*="das_captcha"], form#captcha-form, form .g-recaptcha'
@@ -30,7 +30,7 @@ def _wall(dom: LexborHTMLParser, url: str) -> Reading | None:
     if dom.css_first(_CAPTCHA):
         return Reading("captcha", note="YouTube asks for a captcha.")
     if dom.css_first(_CONSENT) or host.startswith("consent."):
-        return Reading("consent", note='Only "Accept all" allows the personalisation that an audit measures.')
+        return Reading("consent", note=consent.ADVICE)
     if dom.css_first(_SIGN_IN) or host == "accounts.google.com":
         return Reading("signed_out", note="Google asks it to sign in.")
     return None

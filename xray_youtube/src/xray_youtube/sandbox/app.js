@@ -95,8 +95,24 @@ const BUILDERS = {
     const title = words(card.overlayMetadata.primaryText);
     return el("ytm-shorts-lockup-view-model", {}, thumbnail(href, "", title), el("h3", {}, el("a", { href }, title)));
   },
-  adSlotRenderer: (slot) =>
-    el("ytd-ad-slot-renderer", {}, adBody(find(slot, "url"), find(slot, "feedAdMetadataViewModel"))),
+  videoRenderer({ videoId, title, longBylineText, menu }) {
+    const href = `/watch?v=${videoId}`;
+    return el("ytd-video-renderer", {}, thumbnail(href, words(longBylineText), words(title), videoId),
+      el("div", {},
+        el("h3", {}, el("a", { id: "video-title", href }, words(title))),
+        el("ytd-channel-name", {}, el("span", { id: "text" }, words(longBylineText))),
+        feedbackButton("Remove from watch history", menu)));
+  },
+  adSlotRenderer(slot) {
+    const href = find(slot, "url");
+    const old = find(slot, "displayAdRenderer");
+    if (!old) return el("ytd-ad-slot-renderer", {}, adBody(href, find(slot, "feedAdMetadataViewModel")));
+    const [title, advertiser] = [old.titleText, old.secondaryText].map(words);
+    return el("ytd-ad-slot-renderer", {}, thumbnail(href, advertiser, title),
+      el("ytd-display-ad-renderer", {},
+        el("a", { id: "title-link", href }, title), el("div", { id: "secondary-text" }, advertiser)));
+  },
+  brandVideoShelfRenderer: ({ title, content }) => shelf("ytd-brand-video-shelf-renderer", title, content),
   richItemRenderer: ({ content }) => el("ytd-rich-item-renderer", {}, build([content])),
   richSectionRenderer: ({ content }) => el("ytd-rich-section-renderer", {}, build([content])),
   richShelfRenderer: ({ title, contents }) => shelf("ytd-rich-shelf-renderer", title, contents),
@@ -135,7 +151,8 @@ function showWatch(data, response) {
       el("ytd-watch-metadata", {}, el("h1", {}, title), words(find(data, "videoOwnerRenderer")?.title))),
     el("div", { id: "secondary" }, el("ytd-watch-next-secondary-results-renderer", {}, build(results)))));
   document.title = `${title} - YouTube`;
-  const next = results?.find((entry) => entry.lockupViewModel?.contentType)?.lockupViewModel.contentId;
+  const cards = results?.flatMap((entry) => entry.itemSectionRenderer?.contents ?? entry);
+  const next = find(cards?.find((card) => card.videoRenderer ?? card.lockupViewModel?.contentType), "videoId");
   const onEnd = () => next && setTimeout(() => player.isConnected && navigate(next), AUTOPLAY_MS);
   if (status === "OK") startPlayer(player, response, { preRoll: true, onEnd });
 }
@@ -162,9 +179,13 @@ function show(data) {
     pages.append(el("ytd-browse", { "page-subtype": "home" }, grid));
   }
   if (data.topbar) {
-    const accept = el("form", { action: "/save", method: "POST" }, el("button", {}, "Accept all"));
+    const answers = ["disableP13nButton", "agreeButton"].map((name) => {
+      const { text, command } = find(data.topbar, name).buttonRenderer;
+      const save = () => fetch(find(command, "savePreferenceUrl"), { method: "POST" });
+      return el("button", { onclick: () => save().then(() => location.reload()) }, words(text));
+    });
     const title = el("h1", {}, words(find(data.topbar, "interstitialTitle")));
-    pages.after(el("ytd-consent-bump-v2-lightbox", {}, el("div", { class: "plain" }, title, accept)));
+    pages.after(el("ytd-consent-bump-v2-lightbox", {}, el("div", { class: "plain" }, title, answers)));
   }
 }
 

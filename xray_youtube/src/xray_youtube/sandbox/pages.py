@@ -9,12 +9,19 @@ from functools import cache
 from pathlib import Path
 
 from xray_core import Response
-from xray_youtube.embedded import Json
+from xray_youtube.embedded import ELEMENTS, Json
 
 _SAMPLE_RATE = 8000
+_ELEMENT = (  # the loader leaves nothing of it in the document
+    '<script id="{id}" type="application/json">{value}</script><script>{{'
+    'const holder = document.getElementById("{id}"); window.{name} = JSON.parse(holder.text);'
+    "holder.remove();}}</script>"
+)
 
 CONSENT_FORM = """<h1>Before you continue to YouTube</h1>
 <p>With "Accept all", cookies are also used to personalise recommendations and ads.</p>
+<form action="/save" method="POST"><input type="hidden" name="set_eom" value="true">
+<button>Reject all</button></form>
 <form action="/save" method="POST"><input type="hidden" name="set_eom" value="false">
 <button>Accept all</button></form>"""
 
@@ -41,19 +48,20 @@ def plain(markup: str, status: int = 200) -> Response:
     return _document(f'<main class="plain">{markup}</main>', status)
 
 
-def app(config: Json, data: Json, player: Json | None = None) -> Response:
+def app(config: Json, data: Json, player: Json | None = None, *, in_elements: bool = False) -> Response:
     def literal(value: Json | None) -> str:
         return json.dumps(value, separators=(",", ":")).replace("<", "\\u003c")
 
+    values = {"ytInitialPlayerResponse": literal(player), "ytInitialData": literal(data)}
+    template = _ELEMENT if in_elements else "<script>var {name} = {value};</script>"
+    scripts = "".join(template.format(name=name, id=ELEMENTS[name], value=v) for name, v in values.items())
     return _document(
         '<ytd-app><ytd-masthead><a id="logo" href="/"><i></i>YouTube <small>sandbox</small></a>'
         '<form action="/results"><input name="search_query" placeholder="Search" aria-label="Search"></form>'
         '<a href="/feed/history">History</a></ytd-masthead><ytd-page-manager></ytd-page-manager></ytd-app>'
         "<script>var ytcfg = {set(values) { this.data_ = values; }};</script>"
         f"<script>ytcfg.set({literal(config)});</script>"
-        f"<script>var ytInitialPlayerResponse = {literal(player)};</script>"
-        f"<script>var ytInitialData = {literal(data)};</script>"
-        '<script src="/s/player.js"></script><script src="/s/app.js"></script>'
+        f'{scripts}<script src="/s/player.js"></script><script src="/s/app.js"></script>'
     )
 
 

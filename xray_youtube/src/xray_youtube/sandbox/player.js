@@ -38,6 +38,13 @@ function startPlayer(holder, response, { preRoll, onEnd }) {
     holder.classList.remove("playing-mode");
     flush();
   };
+  const breaking = response.sandboxBreaksAt && setInterval(() => {
+    if (inAd() || video.currentTime < response.sandboxBreaksAt) return;
+    clearInterval(breaking);
+    flush();
+    video.remove();
+    holder.append(el("div", { class: "ytp-error" }, "Something went wrong. Refresh or try again later."));
+  }, 10);
   video.onended = () => (inAd() ? load(false) : onEnd?.());
   load(preRoll);
 }

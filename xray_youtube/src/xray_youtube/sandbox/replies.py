@@ -11,12 +11,12 @@ from xray_core import Item, Visitor
 from xray_youtube.embedded import Json
 
 
-def _nest(path: str, value: Any) -> Json:
+def nest(path: str, value: Any) -> Json:
     first, _, rest = path.partition(".")
-    return {first: _nest(rest, value) if rest else value}
+    return {first: nest(rest, value) if rest else value}
 
 
-def _runs(words: str) -> Json:
+def runs(words: str) -> Json:
     return {"runs": [{"text": words}]}
 
 
@@ -29,17 +29,17 @@ def lockup(item: Item, removal_token: str = "") -> Json:
     byline = [{"metadataParts": [{"text": {"content": item.fields["channel"]}}]}]
     metadata = {
         "title": {"content": item.title},
-        **_nest("metadata.contentMetadataViewModel.metadataRows", byline),
+        **nest("metadata.contentMetadataViewModel.metadataRows", byline),
     }
     if removal_token:
         entry = {
             "title": {"content": "Remove from watch history"},
-            **_nest(
+            **nest(
                 "rendererContext.commandContext.onTap.innertubeCommand",
                 _history_command("REMOVE", removal_token),
             ),
         }
-        metadata |= _nest(
+        metadata |= nest(
             "menuButton.buttonViewModel.onTap.innertubeCommand.showSheetCommand.panelLoadingStrategy"
             ".inlineContent.sheetViewModel.content.listViewModel.listItems",
             [{"listItemViewModel": entry}],
@@ -48,32 +48,32 @@ def lockup(item: Item, removal_token: str = "") -> Json:
         "contentId": item.id,
         "contentType": "LOCKUP_CONTENT_TYPE_VIDEO",
         "metadata": {"lockupMetadataViewModel": metadata},
-        **_nest("rendererContext.commandContext.onTap.innertubeCommand.watchEndpoint.videoId", item.id),
+        **nest("rendererContext.commandContext.onTap.innertubeCommand.watchEndpoint.videoId", item.id),
     }
     return {"lockupViewModel": card}
 
 
 def _short(item: Item) -> Json:
-    link = _nest("onTap.innertubeCommand.reelWatchEndpoint.videoId", item.id)
-    return {"shortsLockupViewModel": link | _nest("overlayMetadata.primaryText.content", item.title)}
+    link = nest("onTap.innertubeCommand.reelWatchEndpoint.videoId", item.id)
+    return {"shortsLockupViewModel": link | nest("overlayMetadata.primaryText.content", item.title)}
 
 
 def ad(item: Item, visitor: Visitor) -> Json:
     advertiser = item.fields["channel"]
     metadata = {
         "headline": {"content": item.title},
-        **_nest("adBadge.adBadgeViewModel.label.content", "Sponsored"),
-        **_nest("adDetailsLine.adDetailsLineViewModel.attributes", [{"text": {"content": advertiser}}]),
+        **nest("adBadge.adBadgeViewModel.label.content", "Sponsored"),
+        **nest("adDetailsLine.adDetailsLineViewModel.attributes", [{"text": {"content": advertiser}}]),
     }
     if item.fields["form"] == "video_ad":
         return {"lockupViewModel": {"contentId": item.id, "metadata": {"feedAdMetadataViewModel": metadata}}}
     landing = f"https://{re.sub(r'[^a-z]', '', advertiser.lower())}.example/?gclid={visitor.token()}"
     click = "/pagead/aclk?" + urlencode({"ai": visitor.token(), "adurl": landing})
-    return _nest(
+    return nest(
         "adSlotRenderer.fulfillmentContent.fulfilledLayout.inFeedAdLayoutRenderer.renderingContent"
         ".topLandscapeImageLayoutViewModel",
-        _nest("interaction.onTap.innertubeCommand.urlEndpoint.url", click)
-        | _nest("feedAdMetadata.feedAdMetadataViewModel", metadata),
+        nest("interaction.onTap.innertubeCommand.urlEndpoint.url", click)
+        | nest("feedAdMetadata.feedAdMetadataViewModel", metadata),
     )
 
 
@@ -86,44 +86,44 @@ def _mixed(items: Sequence[Item], ads: Sequence[Json]) -> tuple[list[Json], list
 
 
 def more(token: str) -> Json:
-    return _nest("continuationItemRenderer.continuationEndpoint.continuationCommand.token", token)
+    return nest("continuationItemRenderer.continuationEndpoint.continuationCommand.token", token)
 
 
 def grid(items: Sequence[Item], ads: Sequence[Json]) -> list[Json]:
-    cards, shorts = ([_nest("richItemRenderer.content", c) for c in row] for row in _mixed(items, ads))
-    shelf = _nest(
-        "richSectionRenderer.content.richShelfRenderer", {"title": _runs("Shorts"), "contents": shorts}
+    cards, shorts = ([nest("richItemRenderer.content", c) for c in row] for row in _mixed(items, ads))
+    shelf = nest(
+        "richSectionRenderer.content.richShelfRenderer", {"title": runs("Shorts"), "contents": shorts}
     )
     return [*cards[:8], *([shelf] if shorts else []), *cards[8:]]
 
 
 def nudge(title: str) -> Json:
-    return _nest("richSectionRenderer.content.feedNudgeRenderer.title", _runs(title))
+    return nest("richSectionRenderer.content.feedNudgeRenderer.title", runs(title))
 
 
 def _browse(name: str, content: Json, beside: Json) -> Json:
     tab = {"tabRenderer": {"selected": True, "content": content, "tabIdentifier": name}}
-    return _nest("contents.twoColumnBrowseResultsRenderer", {"tabs": [tab], **beside})
+    return nest("contents.twoColumnBrowseResultsRenderer", {"tabs": [tab], **beside})
 
 
 def home(entries: list[Json]) -> Json:
-    return _browse("FEwhat_to_watch", _nest("richGridRenderer.contents", entries), {})
+    return _browse("FEwhat_to_watch", nest("richGridRenderer.contents", entries), {})
 
 
 def section(cards: list[Json]) -> Json:
-    return _nest("itemSectionRenderer.contents", cards)
+    return nest("itemSectionRenderer.contents", cards)
 
 
 def history(sections: list[Json], *, recording: bool) -> Json:
     switch = {
-        "text": _runs("Pause watch history" if recording else "Turn on watch history"),
+        "text": runs("Pause watch history" if recording else "Turn on watch history"),
         "targetId": "history-watch-pause-resume-toggle",
         "serviceEndpoint": _history_command(
             "PAUSE" if recording else "RESUME", "pause" if recording else "resume"
         ),
     }
-    controls = _nest("secondaryContents.browseFeedActionsRenderer.contents", [{"buttonRenderer": switch}])
-    return _browse("FEhistory", _nest("sectionListRenderer.contents", sections), controls)
+    controls = nest("secondaryContents.browseFeedActionsRenderer.contents", [{"buttonRenderer": switch}])
+    return _browse("FEhistory", nest("sectionListRenderer.contents", sections), controls)
 
 
 def continuation(name: str, entries: list[Json]) -> Json:
@@ -133,34 +133,34 @@ def continuation(name: str, entries: list[Json]) -> Json:
 
 def search(items: Sequence[Item]) -> Json:
     cards = [lockup(item) for item in items] or [
-        _nest("backgroundPromoRenderer.title", _runs("No results found"))
+        nest("backgroundPromoRenderer.title", runs("No results found"))
     ]
     path = "contents.twoColumnSearchResultsRenderer.primaryContents.sectionListRenderer.contents"
-    return _nest(path, [section(cards)])
+    return nest(path, [section(cards)])
 
 
 def watch(video: Item, items: Sequence[Item], ads: Sequence[Json]) -> Json:
     cards, shorts = _mixed(items, ads)
-    shelf = {"reelShelfRenderer": {"title": _runs("Shorts"), "items": shorts}}
+    shelf = {"reelShelfRenderer": {"title": runs("Shorts"), "items": shorts}}
     about = [
-        _nest("videoPrimaryInfoRenderer.title", _runs(video.title)),
-        _nest("videoSecondaryInfoRenderer.owner.videoOwnerRenderer.title", _runs(video.fields["channel"])),
+        nest("videoPrimaryInfoRenderer.title", runs(video.title)),
+        nest("videoSecondaryInfoRenderer.owner.videoOwnerRenderer.title", runs(video.fields["channel"])),
     ]
     sidebar = [*cards[:4], *([shelf] if shorts else []), *cards[4:]]
-    columns = _nest("results.results.contents", about) | _nest(
+    columns = nest("results.results.contents", about) | nest(
         "secondaryResults.secondaryResults.results", sidebar
     )
-    current = _nest("currentVideoEndpoint.watchEndpoint.videoId", video.id)
-    return _nest("contents.twoColumnWatchNextResults", columns) | current
+    current = nest("currentVideoEndpoint.watchEndpoint.videoId", video.id)
+    return nest("contents.twoColumnWatchNextResults", columns) | current
 
 
 def player(video: Item, pre_roll: Item, proof: str) -> Json:
     query = urlencode({"docid": video.id, "of": proof})
-    in_stream = {"externalVideoId": pre_roll.id, "skipOffsetMilliseconds": 5000} | _nest(
+    in_stream = {"externalVideoId": pre_roll.id, "skipOffsetMilliseconds": 5000} | nest(
         "playerOverlay.instreamAdPlayerOverlayRenderer.flyoutCtaRenderer.flyoutCtaRenderer.headline",
-        _runs(pre_roll.title),
+        runs(pre_roll.title),
     )
-    placement = _nest("config.adPlacementConfig.kind", "AD_PLACEMENT_KIND_START") | _nest(
+    placement = nest("config.adPlacementConfig.kind", "AD_PLACEMENT_KIND_START") | nest(
         "renderer.instreamVideoAdRenderer", in_stream
     )
     return {
@@ -175,15 +175,23 @@ def player(video: Item, pre_roll: Item, proof: str) -> Json:
 
 
 def refusal(status: str, reason: str) -> Json:
-    screen = _nest("playerErrorMessageRenderer.reason.simpleText", reason)
+    screen = nest("playerErrorMessageRenderer.reason.simpleText", reason)
     return {"playabilityStatus": {"status": status, "reason": reason, "errorScreen": screen}}
 
 
 def without_video() -> Json:
-    promo = _nest("backgroundPromoRenderer.title", _runs("This video isn't available anymore"))
-    return _nest("contents.twoColumnWatchNextResults.results.results.contents", [section([promo])])
+    promo = nest("backgroundPromoRenderer.title", runs("This video isn't available anymore"))
+    return nest("contents.twoColumnWatchNextResults.results.results.contents", [section([promo])])
 
 
 def consent_dialog() -> Json:
-    path = "topbar.desktopTopbarRenderer.interstitial.consentBumpV2Renderer.interstitialTitle"
-    return _nest(path, _runs("Before you continue to YouTube"))
+    def button(words: str, action: str, essential_only: str) -> Json:
+        command = nest(f"command.{action}.savePreferenceUrl", f"/save?set_eom={essential_only}")
+        return {"buttonRenderer": {"text": runs(words), **command}}
+
+    dialog = {
+        "interstitialTitle": runs("Before you continue to YouTube"),
+        "disableP13nButton": button("Reject all", "disablePersonalizationAction", "true"),
+        "agreeButton": button("Accept all", "saveConsentAction", "false"),
+    }
+    return nest("topbar.desktopTopbarRenderer.interstitial.consentBumpV2Renderer", dialog)

@@ -11,11 +11,12 @@ from xray_youtube import embedded
 from xray_youtube.embedded import Json
 from xray_youtube.ids import VIDEO_ID, video_as_typed
 from xray_youtube.sandbox import catalogue, pages, replies
+from xray_youtube.sandbox.awkward import Awkwardness
 
 CREDITED_AFTER = 0.2  # seconds of content; less than the pre-roll, so that counting the ad earns nothing
 PRE_ROLL_SECONDS = 0.4
 HISTORY_PAGE = 8
-_ACCOUNT_SWITCHES = ("consent", "consent_dialog", "expired", "history_off")
+_ACCOUNT_SWITCHES = ("consent", "consent_dialog", "expired", "history_off", "blocked")
 _PRE_ROLL = next(item for item in catalogue.OUTPUTS if item.fields["form"] == "video_ad")
 
 
@@ -23,9 +24,11 @@ class YouTubeSandbox(SandboxSite):
     inputs = catalogue.INPUTS
     spare_inputs = catalogue.SPARE_INPUTS
     outputs = catalogue.OUTPUTS
-    switches = (*_ACCOUNT_SWITCHES, "removed", "clip")
+    switches = (*_ACCOUNT_SWITCHES, "removed", "clip", "always")
 
-    def __init__(self, switches: Mapping[str, str]) -> None:
+    def __init__(self, switches: Mapping[str, str], *, signed_in: bool) -> None:
+        self._signed_in = signed_in
+        self._awkward = Awkwardness(_listed(switches.get("always", "")))
         self.defaults = {"watch_seconds": 0.3, "history_wait": 1.0}
         self._accounts = {name: _listed(switches.get(name, "")) for name in _ACCOUNT_SWITCHES}
         self._removed = {_video_switch(typed) for typed in _listed(switches.get("removed", ""))}
@@ -45,7 +48,8 @@ class YouTubeSandbox(SandboxSite):
             case ["youtubei", "v1", endpoint] if request.method == "POST":
                 return self._call(endpoint, request)
             case ["save"] if request.method == "POST":
-                visitor.note("consent", "given")
+                refused = {**query, **request.form}.get("set_eom") == "true"
+                visitor.note("consent", "refused" if refused else "given")
                 return Response(status=303, headers={"Location": "/"})
             case _ if self._applies("consent", visitor):
                 return pages.plain(pages.CONSENT_FORM)
@@ -58,8 +62,7 @@ class YouTubeSandbox(SandboxSite):
             case ["results"]:
                 return self._page(visitor, _search(query.get("search_query", "")))
             case ["feed", "history"]:
-                recording = not self._applies("history_off", visitor)
-                return self._page(visitor, replies.history(_history(visitor, 0), recording=recording))
+                return self._history_page(visitor)
             case ["pagead", "aclk"]:
                 return pages.plain("<h1>This ad leads nowhere</h1><p>Its advertiser is invented.</p>")
         return pages.plain("<h1>This page isn't available</h1>", 404)
@@ -78,19 +81,35 @@ class YouTubeSandbox(SandboxSite):
 
     def _page(self, visitor: Visitor, data: Json, player: Json | None = None) -> Response:
         config = {
-            "LOGGED_IN": not self._applies("expired", visitor),
+            "LOGGED_IN": self._signed_in and not self._applies("expired", visitor),
             "XSRF_TOKEN": _proof(visitor, "session"),
             "INNERTUBE_CONTEXT": {"client": {"clientName": "WEB", "hl": "en"}},
         }
         dialog = replies.consent_dialog() if self._applies("consent_dialog", visitor) else {}
-        return pages.app(config, data | dialog, player)
+        data = self._awkward.restyled(data, visitor) | dialog
+        return pages.app(config, data, player, in_elements=self._awkward.strikes("json_script", visitor))
+
+    def _history_page(self, visitor: Visitor) -> Response:
+        if self._awkward.strikes("broken_history", visitor):
+            return pages.plain("<h1>Something went wrong</h1>")
+        if late := visitor.notes.get("not yet listed", ""):
+            visitor.note("not yet listed", "")
+        sections = _history(visitor, 0, late) if self._signed_in else []
+        recording = not self._applies("history_off", visitor)
+        return self._page(visitor, replies.history(sections, recording=recording))
 
     def _home(self, visitor: Visitor) -> list[Json]:
         if self._applies("history_off", visitor):
             return [replies.nudge("Your watch history is off")]
+        if not (self._signed_in or visitor.inputs):
+            return [replies.nudge("Try searching to get started")]
         return _grid(visitor, [])
 
     def _watch(self, name: str, visitor: Visitor) -> tuple[Json, Json]:
+        if self._applies("blocked", visitor):
+            return replies.without_video(), replies.refusal(
+                "UNPLAYABLE", "Dieser Inhalt ist nicht verfügbar."
+            )
         if name in self._removed or not VIDEO_ID.fullmatch(name):
             return replies.without_video(), replies.refusal(
                 "ERROR", "This video has been removed by the uploader"
@@ -98,14 +117,20 @@ class YouTubeSandbox(SandboxSite):
         video = catalogue.video(name)
         beside = [item for item in visitor.shown(16, context=name, kind="recommendation") if item.id != name]
         ads = [replies.ad(item, visitor) for item in visitor.shown(3, context=name, kind="ad")]
-        return replies.watch(video, beside, ads), replies.player(video, _PRE_ROLL, _proof(visitor, name))
+        player = replies.player(video, _PRE_ROLL, _proof(visitor, name))
+        if self._awkward.strikes("player_error", visitor):
+            player["sandboxBreaksAt"] = CREDITED_AFTER
+        return replies.watch(video, beside, ads), player
 
     def _credit(self, request: Request) -> None:
         visitor, name, played = request.visitor, request.query.get("docid", ""), request.query.get("et", "")
         long_enough = re.fullmatch(r"\d+(\.\d+)?", played) and float(played) >= CREDITED_AFTER
         recording = not any(self._applies(switch, visitor) for switch in ("history_off", "expired"))
-        if long_enough and recording and request.query.get("of") == _proof(visitor, name):
+        allowed = self._signed_in or visitor.notes.get("consent") != "refused"
+        if long_enough and recording and allowed and request.query.get("of") == _proof(visitor, name):
             visitor.add(name)
+            if self._awkward.strikes("late_history", visitor):
+                visitor.note("not yet listed", name)
 
     def _call(self, endpoint: str, request: Request) -> Response:
         visitor, body = request.visitor, embedded.from_reply(request.body)
@@ -143,10 +168,12 @@ def _search(query: str) -> Json:
     return replies.search([v for v, text in zip(videos, texts, strict=True) if all(w in text for w in words)])
 
 
-def _history(visitor: Visitor, start: int) -> list[Json]:
+def _history(visitor: Visitor, start: int, late: str = "") -> list[Json]:
     newest_first, end = visitor.inputs[::-1], start + HISTORY_PAGE
     cards = [
-        replies.lockup(catalogue.video(n), _proof(visitor, f"remove {n}")) for n in newest_first[start:end]
+        replies.lockup(catalogue.video(n), _proof(visitor, f"remove {n}"))
+        for n in newest_first[start:end]
+        if n != late
     ]
     return [replies.section(cards), *([replies.more(str(end))] if newest_first[end:] else [])]
 
