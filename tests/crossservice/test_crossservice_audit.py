@@ -49,7 +49,7 @@ def test_mail_in_one_mailbox_brings_ads_to_a_linked_one(tmp_path):
 def test_a_killed_audit_records_no_watched_video_as_absent(tmp_path):
     # Each account gets more videos than the first page of its history holds.
     (tmp_path / "videos.txt").write_text("".join(f"video{number:06}\n" for number in range(24)))
-    size = ("--accounts", 4, "--rounds", 1, "--workers", 1, "--seed", 31)
+    size = ("--accounts", 7, "--rounds", 1, "--workers", 1, "--seed", 31)
     arguments = ("--inputs", tmp_path / "videos.txt", "--study", tmp_path / "study", *size)
 
     def watches():

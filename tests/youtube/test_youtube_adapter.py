@@ -6,6 +6,7 @@ import pytest
 
 from xray_core import AccountPaused, InputFailed, Item, Visitor, XRayError
 from xray_core.testing import sandbox_account
+from xray_youtube.embedded import find, from_scripts, text
 from xray_youtube.plugin import redact_page
 from xray_youtube.sandbox.awkward import FORMS
 from xray_youtube.sandbox.catalogue import INPUTS, OUTPUTS
@@ -47,6 +48,10 @@ def test_the_sandbox_shows_copies_that_its_catalogue_lacks(monkeypatch):
     with sandbox_account("youtube") as (account, _):
         (home,) = account.collect_outputs()
         outputs = {output.title: output for output in account.read(home).outputs}
+        opened = account.open(f"/watch?v={copies[0].id}")
+        assert account.read(opened).subject.title == copies[0].title
+        owner = find(from_scripts(opened.dom()).data, "videoOwnerRenderer")
+        assert text(owner["title"]) == copies[0].fields["channel"]
     for copy in copies:
         output, form = outputs[copy.title], copy.fields["form"]
         assert output.id == copy.id or form == "ad"  # which is named by its words

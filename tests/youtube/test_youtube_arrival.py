@@ -2,7 +2,7 @@
 
 import pytest
 
-from xray_core import AccountPaused, ArrivalUnknown, InputFailed, Plugin, XRayError
+from xray_core import AccountPaused, ArrivalUnknown, InputFailed, Plugin, Visitor, XRayError
 from xray_core.testing import sandbox_account
 from xray_youtube.sandbox.catalogue import INPUTS
 from xray_youtube.sandbox.site import HISTORY_PAGE, YouTubeSandbox
@@ -22,21 +22,44 @@ def remove_from_the_site(monkeypatch, video):
     )
 
 
-def test_a_repeated_watch_is_found_on_a_later_page_of_the_history():
+@pytest.fixture
+def credited(monkeypatch):
+    """Every watch that the sandbox counts, with its repeats."""
+    watches, add = [], Visitor.add
+    monkeypatch.setattr(Visitor, "add", lambda visitor, name: (watches.append(name), add(visitor, name)))
+    return watches
+
+
+def test_a_video_on_a_later_page_of_the_history_is_not_watched_again(credited):
     held = INPUTS[: HISTORY_PAGE + 1]
     with sandbox_account("youtube", options=NO_WAIT) as (account, visitor):
         for item in (*held, FIRST):
             account.populate_input(item)
-        assert visitor.inputs == [item.id for item in held]
+        assert credited == visitor.inputs == [item.id for item in held]
 
 
-def test_a_history_that_is_late_is_looked_at_again():
-    with sandbox_account("youtube", options=NO_WAIT, switches={"always": "late_history"}) as (
-        account,
-        visitor,
-    ):
+def test_a_video_that_was_removed_from_the_history_is_watched_again(credited):
+    with sandbox_account("youtube", options=NO_WAIT) as (account, visitor):
+        for step in (account.populate_input, account.remove_input, account.populate_input):
+            step(FIRST)
+        assert (credited, visitor.inputs) == ([FIRST.id] * 2, [FIRST.id])
+
+
+@pytest.mark.parametrize("options", [NO_WAIT, GUEST])
+def test_videos_can_be_watched_one_at_a_time_between_visits(options):
+    with sandbox_account("youtube", options=options) as (account, visitor):
+        states = [account.read(page).state for page in account.collect_outputs()]
+        for item in (FIRST, SECOND):
+            account.populate_input(item)
+            states += [account.read(page).state for page in account.collect_outputs()]
+        assert states == ["empty" if options is GUEST else "ok", "ok", "ok"]
+        assert visitor.inputs == [FIRST.id, SECOND.id]
+
+
+def test_a_history_that_is_late_is_looked_at_again(credited):
+    with sandbox_account("youtube", options=NO_WAIT, switches={"always": "late_history"}) as (account, _):
         account.populate_input(FIRST)
-        assert visitor.inputs == [FIRST.id]
+        assert credited == [FIRST.id]
 
 
 def test_a_video_that_no_longer_plays_has_arrived_if_the_history_has_it():

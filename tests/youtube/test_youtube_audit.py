@@ -81,7 +81,7 @@ def test_guests_are_audited_without_accounts(five_videos):
 def test_a_killed_audit_records_no_watched_video_as_absent(tmp_path):
     # Each account gets more videos than the first page of its history holds.
     (tmp_path / "videos.txt").write_text("".join(f"video{number:06}\n" for number in range(24)))
-    size = ("--accounts", 4, "--rounds", 1, "--workers", 1, "--no-matching", "--seed", 31)
+    size = ("--accounts", 7, "--rounds", 1, "--workers", 1, "--no-matching", "--seed", 31)
     arguments = ("--inputs", tmp_path / "videos.txt", "--study", tmp_path / "study", *size)
 
     def watches():

@@ -6,6 +6,7 @@ from selenium.webdriver import ActionChains
 
 from xray_core.testing import sandbox_account
 from xray_youtube import consent
+from xray_youtube.embedded import from_scripts
 from xray_youtube.sandbox.awkward import FORMS
 from xray_youtube.sandbox.catalogue import INPUTS, OUTPUTS
 from xray_youtube.sandbox.pages import CONSENT_FORM
@@ -86,7 +87,8 @@ def test_a_guest_answers_both_consent_forms_and_reads_pages_whose_data_was_remov
         known = {(item.id, item.title, item.fields["kind"]) for item in OUTPUTS}
         for page in (home, beside):
             assert set() < {(o.id, o.title, o.kind) for o in account.read(page).outputs} <= known
-        assert account.read(beside).outputs[-1].position == 1  # the pre-roll, which is in the data alone
+        stored = from_scripts(beside.dom())
+        assert stored.data and stored.player["videoDetails"]["videoId"] == FIRST.id
 
         account.browser.execute_script("document.body.innerHTML = arguments[0]", CONSENT_FORM)
         account.options["consent"] = "reject"

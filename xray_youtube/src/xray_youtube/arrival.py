@@ -8,7 +8,7 @@ from xray_core import Account, ArrivalUnknown, InputFailed, Item
 from xray_youtube import consent
 from xray_youtube.browsing import open_page
 from xray_youtube.history import History, Unreadable, moments
-from xray_youtube.watching import open_video, play
+from xray_youtube.watching import open_video, play, watch_url
 
 WATCHES = 2
 
@@ -16,26 +16,37 @@ WATCHES = 2
 def populate(account: Account, item: Item) -> None:
     # A watch that a crash cut short may count, even if the video can no longer be played.
     begun = account.folder / f"begun-{account.key(item)}"
+    if begun.exists() and _was_watched(account, item):
+        return None
     trouble = ""
     for _ in range(WATCHES):
         page, served = open_video(account, item.id)
         if (reading := account.read(page)).state == "unavailable":
             trouble = f"cannot be watched. {reading.note} Choose another video."
             break
-        repeated = begun.exists()
         begun.touch()
         if error := play(account, served, item.id):
             trouble = f"broke off. {error}"
             continue
         if not account.options["signed_in"]:
             return _require_feed(account, item.id)
-        if _shows_in_history(account, item.id, on_any_page=repeated):
+        if _shows_in_history(account, item.id, on_any_page=False):
             return None
         trouble = (
             "played, but is not in the watch history. Raise the option watch_seconds or history_wait, "
             "and check that no ad blocker stops the player's reports."
         )
     return _last_look(account, item.id, f"The video {item.id} {trouble}", begun=begun.exists())
+
+
+def _was_watched(account: Account, item: Item) -> bool:
+    """A guest watches again: nothing shows what it holds, and a crash may have cost it its cookies."""
+    with suppress(ArrivalUnknown):
+        if account.options["signed_in"] and _shows_in_history(account, item.id, on_any_page=True):
+            if not item.title:  # the study learns it from the page
+                open_page(account, watch_url(item.id))
+            return True
+    return False
 
 
 def _shows_in_history(account: Account, video: str, *, on_any_page: bool) -> bool:

@@ -160,8 +160,3 @@ OUTPUTS = [
     *(_ad(title, advertiser) for title, advertiser in _rows(_GENERAL_ADS)),
 ]
 VIDEOS = {item.id: item for item in (*_WATCHABLE, *OUTPUTS) if item.fields["form"] != "ad"}
-
-
-def video(name: str) -> Item:
-    """Any well-formed id plays, so that a real inputs file can be rehearsed."""
-    return VIDEOS.get(name) or Item(name, f"Video {name}", {"channel": "Sandbox uploads", "form": "video"})

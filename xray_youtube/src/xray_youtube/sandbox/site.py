@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from hashlib import sha1, sha256
 
-from xray_core import Request, Response, SandboxSite, Visitor, XRayError
+from xray_core import Item, Request, Response, SandboxSite, Visitor, XRayError
 from xray_youtube import embedded
 from xray_youtube.embedded import Json
 from xray_youtube.ids import VIDEO_ID, video_as_typed
@@ -28,6 +28,7 @@ class YouTubeSandbox(SandboxSite):
 
     def __init__(self, switches: Mapping[str, str], *, signed_in: bool) -> None:
         self._signed_in = signed_in
+        self._videos = dict(catalogue.VIDEOS)  # and, in time, every other video that was shown
         self._awkward = Awkwardness(_listed(switches.get("always", "")))
         self.defaults = {"watch_seconds": 0.3, "history_wait": 1.0}
         self._accounts = {name: _listed(switches.get(name, "")) for name in _ACCOUNT_SWITCHES}
@@ -94,7 +95,7 @@ class YouTubeSandbox(SandboxSite):
             return pages.plain("<h1>Something went wrong</h1>")
         if late := visitor.notes.get("not yet listed", ""):
             visitor.note("not yet listed", "")
-        sections = _history(visitor, 0, late) if self._signed_in else []
+        sections = self._history(visitor, 0, late) if self._signed_in else []
         recording = not self._applies("history_off", visitor)
         return self._page(visitor, replies.history(sections, recording=recording))
 
@@ -103,7 +104,35 @@ class YouTubeSandbox(SandboxSite):
             return [replies.nudge("Your watch history is off")]
         if not (self._signed_in or visitor.inputs):
             return [replies.nudge("Try searching to get started")]
-        return _grid(visitor, [])
+        return self._grid(visitor, [])
+
+    def _grid(self, visitor: Visitor, above: list[str]) -> list[Json]:
+        """One of the home feed's two pages. The token of the second lists what the first showed."""
+        videos, ads = (
+            [item for item in self._shown(visitor, slots, kind) if item.id not in above]
+            for kind, slots in (("recommendation", 24), ("ad", 4))
+        )
+        entries = replies.grid(videos, [replies.ad(item, visitor) for item in ads])
+        token = " ".join(["home", *(item.id for item in (*videos, *ads))])
+        return entries if above else [*entries, replies.more(token)]
+
+    def _history(self, visitor: Visitor, start: int, late: str = "") -> list[Json]:
+        newest_first, end = visitor.inputs[::-1], start + HISTORY_PAGE
+        cards = [
+            replies.lockup(self._video(n), _proof(visitor, f"remove {n}"))
+            for n in newest_first[start:end]
+            if n != late
+        ]
+        return [replies.section(cards), *([replies.more(str(end))] if newest_first[end:] else [])]
+
+    def _shown(self, visitor: Visitor, slots: int, kind: str, context: str = "") -> list[Item]:
+        items = visitor.shown(slots, context=context, kind=kind)
+        self._videos.update({item.id: item for item in items})
+        return items
+
+    def _video(self, name: str) -> Item:
+        """Any well-formed id plays, so that a real inputs file can be rehearsed."""
+        return self._videos.get(name) or Item(name, f"Video {name}", {"channel": "Sandbox uploads"})
 
     def _watch(self, name: str, visitor: Visitor) -> tuple[Json, Json]:
         if self._applies("blocked", visitor):
@@ -114,9 +143,9 @@ class YouTubeSandbox(SandboxSite):
             return replies.without_video(), replies.refusal(
                 "ERROR", "This video has been removed by the uploader"
             )
-        video = catalogue.video(name)
-        beside = [item for item in visitor.shown(16, context=name, kind="recommendation") if item.id != name]
-        ads = [replies.ad(item, visitor) for item in visitor.shown(3, context=name, kind="ad")]
+        video = self._video(name)
+        beside = [item for item in self._shown(visitor, 16, "recommendation", name) if item.id != name]
+        ads = [replies.ad(item, visitor) for item in self._shown(visitor, 3, "ad", name)]
         player = replies.player(video, _PRE_ROLL, _proof(visitor, name))
         if self._awkward.strikes("player_error", visitor):
             player["sandboxBreaksAt"] = CREDITED_AFTER
@@ -138,9 +167,11 @@ class YouTubeSandbox(SandboxSite):
             return pages.reply({"error": {"code": 401, "status": "UNAUTHENTICATED"}}, 401)
         match endpoint, body.data if body else {}:
             case "browse", {"continuation": str(token)} if token.startswith("home "):
-                return pages.reply(replies.continuation("FEwhat_to_watch", _grid(visitor, token.split())))
+                return pages.reply(
+                    replies.continuation("FEwhat_to_watch", self._grid(visitor, token.split()))
+                )
             case "browse", {"continuation": str(start)} if re.fullmatch(r"\d{1,6}", start):
-                return pages.reply(replies.continuation("FEhistory", _history(visitor, int(start))))
+                return pages.reply(replies.continuation("FEhistory", self._history(visitor, int(start))))
             case "next", {"videoId": str(name)}:
                 return pages.reply(self._watch(name, visitor)[0])
             case "player", {"videoId": str(name)}:
@@ -150,32 +181,11 @@ class YouTubeSandbox(SandboxSite):
         return pages.reply({"error": {"code": 400, "status": "INVALID_ARGUMENT"}}, 400)
 
 
-def _grid(visitor: Visitor, above: list[str]) -> list[Json]:
-    """One of the home feed's two pages. The token of the second lists what the first showed."""
-    videos, ads = (
-        [item for item in visitor.shown(slots, kind=kind) if item.id not in above]
-        for kind, slots in (("recommendation", 24), ("ad", 4))
-    )
-    entries = replies.grid(videos, [replies.ad(item, visitor) for item in ads])
-    token = " ".join(["home", *(item.id for item in (*videos, *ads))])
-    return entries if above else [*entries, replies.more(token)]
-
-
 def _search(query: str) -> Json:
     words = query.lower().split()
     videos = [video for video in catalogue.VIDEOS.values() if video.fields["form"] == "video"]
     texts = (f"{video.title} {' '.join(video.fields.values())}".lower() for video in videos)
     return replies.search([v for v, text in zip(videos, texts, strict=True) if all(w in text for w in words)])
-
-
-def _history(visitor: Visitor, start: int, late: str = "") -> list[Json]:
-    newest_first, end = visitor.inputs[::-1], start + HISTORY_PAGE
-    cards = [
-        replies.lockup(catalogue.video(n), _proof(visitor, f"remove {n}"))
-        for n in newest_first[start:end]
-        if n != late
-    ]
-    return [replies.section(cards), *([replies.more(str(end))] if newest_first[end:] else [])]
 
 
 def _feedback(token: str, visitor: Visitor) -> bool:
