@@ -14,9 +14,9 @@ from typing import Any
 
 from aiosmtpd.smtp import SMTP, AuthResult, Envelope, Session
 
+from xray_gmail.messages import subject_of
 from xray_gmail.sandbox.post import TOKEN_REFUSAL, PostOffice
 from xray_gmail.sandbox.store import SENDER_NAME, Folder, Mail, mail_in, owner_of, receive
-from xray_gmail.saved import subject_of
 
 
 class _Handler:
@@ -78,6 +78,10 @@ class _Handler:
         return "250 2.0.0 OK"
 
     def _deliver(self, mail: Mail, owners: list[str]) -> None:
+        limit = self._office.faults.bounce_after
+        if limit is not None and self._sent >= limit:
+            receive(self._sender, Mail("", "You have reached a limit", "", bounce_of=mail.message_id))
+            owners = []
         for owner in owners:
             is_spam = self._office.chance(owner, f"spam {mail.subject}") < self._office.faults.spam
             receive(
