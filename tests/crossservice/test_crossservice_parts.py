@@ -61,7 +61,9 @@ def test_the_input_and_its_quota_are_the_sources_alone():
         account.populate_input(item)
         assert (source.inputs, account.input_allowance(2)) == (["Minutes"], 5)
         target = account.part("target")
-        assert target.read(target.open("/mail/u/0/h/all")).note == "The page has no emails and no ads."
+        assert "Minutes" in account.part("source").open("/mail/u/0/h/all").body
+        mailbox = target.open("/mail/u/0/h/all")
+        assert target.read(mailbox).state == "empty" and "Minutes" not in mailbox.body
         assert {page.part for page in account.collect_outputs()} == {"target"}
 
 

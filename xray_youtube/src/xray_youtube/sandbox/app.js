@@ -27,12 +27,17 @@ function find(value, key) {
 
 const words = (text) => text?.content ?? text?.runs?.[0].text ?? "";
 
-async function call(endpoint, body) {
+// Signed ahead of time: a pause between a scroll and its call would look like the end of the feed.
+const signature = (async () => {
   const now = Math.floor(Date.now() / 1000);
   const secret = document.cookie.match(/SAPISID=([^;]+)/)[1];
   const hash = await crypto.subtle.digest("SHA-1", new TextEncoder().encode(`${now} ${secret} ${origin}`));
   const digest = [...new Uint8Array(hash)].map((byte) => byte.toString(16).padStart(2, "0")).join("");
-  const headers = { "Content-Type": "application/json", Authorization: `SAPISIDHASH ${now}_${digest}` };
+  return `SAPISIDHASH ${now}_${digest}`;
+})();
+
+async function call(endpoint, body) {
+  const headers = { "Content-Type": "application/json", Authorization: await signature };
   const reply = await fetch(`/youtubei/v1/${endpoint}`, { method: "POST", headers, body: JSON.stringify(body) });
   return reply.json();
 }

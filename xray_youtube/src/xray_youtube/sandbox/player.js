@@ -39,7 +39,7 @@ function startPlayer(holder, response, { preRoll, onEnd }) {
     flush();
   };
   const breaking = response.sandboxBreaksAt && setInterval(() => {
-    if (inAd() || video.currentTime < response.sandboxBreaksAt) return;
+    if (reported === null || video.currentTime < response.sandboxBreaksAt) return;
     clearInterval(breaking);
     flush();
     video.remove();
