@@ -9,9 +9,8 @@ from xray_core.errors import XRayError
 from xray_core.files import guessing
 from xray_core.files.layout import ATTRIBUTES, OBSERVATIONS, PLACEMENT, Layout
 from xray_core.files.sources import Source
-from xray_core.files.tables import shown
+from xray_core.files.tables import listed, shown
 
-_MOST_LISTED = 40
 _OPTIONAL = ("rank", "query", "cluster")
 
 
@@ -32,7 +31,8 @@ class Fit:
 
     @property
     def unused(self) -> list[str]:
-        return [name for name in dict.fromkeys(self.source.header) if name and name not in self.used]
+        used = {"", *self.used, *(part.strip() for name in self.used for part in name.split("+"))}
+        return [name for name in dict.fromkeys(self.source.header) if name not in used]
 
 
 def fit(
@@ -46,11 +46,11 @@ def fit(
     sources = [source for source in (placement, observations) if source]
 
     def misfit(source: Source, problem: str, remedy: str) -> XRayError:
-        names = [name for name in source.header if name]
-        listed = ", ".join(map(shown, names[:_MOST_LISTED])) + " and more" * (len(names) > _MOST_LISTED)
         likely = guessing.likely_layout([each.sample() for each in sources], layout, placement is None)
         probably = f" This will probably work:\n  {spell(likely)}" if likely and likely != layout else ""
-        return XRayError(f"{source.place}: {problem}. Its columns are {listed or 'none'}. {remedy}{probably}")
+        return XRayError(
+            f"{source.place}: {problem}. Its columns are {listed(source.header)}. {remedy}{probably}"
+        )
 
     placed = None
     if placement:
@@ -79,6 +79,7 @@ def fit(
     for each, role in needs:
         if role not in each.roles:
             remedy = f"If the {role} goes by another name, give that with --column {role}=NAME."
+            remedy += f" If several columns make it up, write {role}=NAME+NAME." * (role == "account")
             raise misfit(each.source, f"there is no column {role!r}", remedy)
     if not placement and not layout.factors:
         remedy = "Name each column that does with --factor, or give a placement too."

@@ -11,7 +11,7 @@ from xray_core.errors import XRayError
 from xray_core.files.fitting import Fit, fit
 from xray_core.files.layout import OBSERVATIONS, PLACEMENT, Layout
 from xray_core.files.shaping import SHAPED, Part, Shaped, shape
-from xray_core.files.sources import FrameSource
+from xray_core.files.sources import FrameSource, with_joined
 from xray_core.files.tables import column_name, shown
 
 
@@ -24,14 +24,17 @@ def read_frames(
 
     placed = None if placement is None else _source(placement, "placement", layout, attributes)
     seen = _source(observations, "observations", layout, attributes)
-    placed_fit, seen_fit = fit(placed, seen, layout, attributes, call)
+    joined = layout.columns.values()
+    placed_fit, seen_fit = fit(
+        with_joined(placed, joined) if placed else None, with_joined(seen, joined), layout, attributes, call
+    )
     if {"value", "price"} <= seen_fit.roles.keys():
         spare = "price" if "value" in layout.columns else "value"
         seen_fit = replace(
             seen_fit, roles={role: own for role, own in seen_fit.roles.items() if role != spare}
         )
     later = [*SHAPED, "block"]
-    if "round" in seen_fit.roles and not _holds_numbers(seen.frame[seen_fit.roles["round"]]):
+    if (own := seen_fit.roles.get("round")) and not (own in seen.frame and _holds_numbers(seen.frame[own])):
         later.append("round")
     return shape(
         _part(placed_fit, placed, SHAPED, PLACEMENT) if placed_fit and placed else None,
@@ -44,7 +47,8 @@ def _source(frame: object, name: str, layout: Layout, attributes: Sequence[str])
     if not isinstance(frame, pd.DataFrame):
         raise XRayError(f"The {name} must be a pandas DataFrame, not {type(frame).__name__}.")
     # Letter case is overlooked only where the column is needed, so that no "Time" is taken up unasked.
-    needed = {"account", "input", "output", *layout.named, *attributes} - set(frame.columns)
+    parts = [part.strip() for own in layout.columns.values() for part in own.split("+")]
+    needed = {"account", "input", "output", *layout.named, *parts, *attributes} - set(frame.columns)
     header = pd.Index([loose if (loose := column_name(str(own))) in needed else str(own) for own in frame])
     if header.has_duplicates:
         twice = shown(header[header.duplicated()][0])
@@ -62,15 +66,16 @@ def _holds_numbers(column: pd.Series) -> bool:
 def _part(fit: Fit, source: FrameSource, later: Sequence[str], roles: Sequence[str]) -> Part:
     given = source.frame
     as_they_are = {role: own for role, own in fit.roles.items() if role not in later}
-    texts = [own for role, own in fit.roles.items() if role == "account" or role in later]
+    texts = [own for role, own in fit.roles.items() if role in ("account", *later) or own not in given]
     texts += [*fit.factors.values(), *fit.by.values(), *fit.means.values()]
-    text = source.read(list(dict.fromkeys(texts)))
+    text = fit.source.read(list(dict.fromkeys(texts)))
     if (nameless := (text[fit.roles["account"]] == "").to_numpy()).any():
         raise XRayError(
             f"Row {given.index[nameless][0]} of {source.place.lower()} has no account. Fill it in."
         )
     # The person's other columns come back with the result, unless XRay would take them for its own.
     kept = {own: own for own in given.columns if own in as_they_are or own not in roles}
+    given = given.assign(**{own: text[own].array for own in text.columns if own not in given})
     frame = pd.DataFrame({name: given[own].array for name, own in (kept | as_they_are).items()}, given.index)
     frame.attrs = given.attrs
     return Part(fit, text, frame)

@@ -17,8 +17,8 @@ from xray_core.files.fitting import Fit, fit
 from xray_core.files.layout import Layout
 from xray_core.files.placements import per_account
 from xray_core.files.shaping import SHAPED, Part, Shaped, shape
-from xray_core.files.sources import SUFFIXES, Source, open_source
-from xray_core.files.tables import shown, spoilt, totals
+from xray_core.files.sources import SUFFIXES, Source, open_source, with_joined
+from xray_core.files.tables import listed, shown, spoilt, totals
 
 _IDS = ("account", "input", "block", "output", "context")
 _CONVERTED = ("count", "from_round", "value", "currency", "time")
@@ -28,10 +28,6 @@ _NUMERIC = ("count", "round", "from_round", "value")
 def holds_tables(folder: Path) -> bool:
     """Whether the folder has either table. If it lacks the other, `read_tables` says so."""
     return folder.is_dir() and bool(_files(folder, "placement") or _files(folder, "observations"))
-
-
-def observations_file(path: Path) -> Path:
-    return _only_file(path, "observations") if path.is_dir() else path
 
 
 def read_tables(path: Path, layout: Layout | None = None, attributes: Sequence[str] = ()) -> Shaped:
@@ -45,17 +41,11 @@ def read_tables(path: Path, layout: Layout | None = None, attributes: Sequence[s
     single = not path.is_dir() or (bool(layout.factors) and not _files(path, "placement"))
     placement_path = None if single else _only_file(path, "placement")
 
-    def opened(file: Path, role: str) -> Source:
-        own = [layout.columns[name] for name in ("account", role) if name in layout.columns]
-        return open_source(file, {"account", role, *own, *layout.factors, *layout.means})
-
     def command(likely: Layout) -> str:
         return " ".join(["xray analyze", shlex.quote(str(path)), *likely.flags()])
 
-    placement = opened(placement_path, "input") if placement_path else None
-    placed_fit, seen_fit = fit(
-        placement, opened(observations_file(path), "output"), layout, attributes, command
-    )
+    placement = _open(placement_path, layout, "input") if placement_path else None
+    placed_fit, seen_fit = fit(placement, _open_observations(path, layout), layout, attributes, command)
     placed = _placed(placed_fit) if placed_fit else None
     seen = _read(_with_one_price(seen_fit, layout), later=(*SHAPED, "round", "block"))
     if placed and placement_path:
@@ -66,6 +56,44 @@ def read_tables(path: Path, layout: Layout | None = None, attributes: Sequence[s
     shaped.placement = shaped.placement.reset_index(drop=True)
     shaped.observations = shaped.observations.reset_index(drop=True)
     return shaped
+
+
+def read_titles(path: Path, layout: Layout) -> dict[str, str]:
+    """Each output's title, or "": of several, the first in the alphabet. No other column is read."""
+    source = _open_observations(path, layout)
+    roles = layout.roles_in(source.header, ("output", "title"))
+    for role in ("output", "title"):
+        if role not in roles and (role == "output" or role in layout.columns):
+            raise XRayError(
+                f"{source.place}: there is no column {shown(layout.columns.get(role, role))}. Its columns "
+                f"are {listed(source.header)}. Name the right one with --column {role}=NAME."
+            )
+    text = source.read(list(dict.fromkeys(roles.values()))).drop_duplicates()
+    titles = dict.fromkeys(text[roles["output"]], "")
+    if "title" in roles:
+        pairs = zip(text[roles["output"]], text[roles["title"]], strict=True)
+        titles |= {output: title for output, title in sorted(pairs, reverse=True) if title}
+    titles.pop("", None)
+    return titles
+
+
+def read_input_names(path: Path, layout: Layout) -> list[str]:
+    """The inputs of a folder's placement, without the accounts that hold them."""
+    if not path.is_dir() or not _files(path, "placement"):
+        return []
+    source = _open(_only_file(path, "placement"), layout, "input")
+    name = layout.roles_in(source.header, ["input"]).get("input")
+    return sorted(set(source.read([name])[name]) - {""}) if name else []
+
+
+def _open_observations(path: Path, layout: Layout) -> Source:
+    return _open(_only_file(path, "observations") if path.is_dir() else path, layout, "output")
+
+
+def _open(file: Path, layout: Layout, role: str) -> Source:
+    own = [layout.columns[name] for name in ("account", role) if name in layout.columns]
+    source = open_source(file, {"account", role, *own, *layout.factors, *layout.means})
+    return with_joined(source, layout.columns.values())
 
 
 def _files(folder: Path, stem: str) -> list[Path]:

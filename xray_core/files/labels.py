@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,18 +14,28 @@ from xray_core.files import cells
 from xray_core.files.columns import recode
 from xray_core.files.layout import Layout
 from xray_core.files.sources import Source, open_source
-from xray_core.files.tables import clean, shown, spoilt
+from xray_core.files.tables import clean, listed, shown, spoilt
 from xray_core.files.writing import write_csv
 
 # `model_topic` keeps what the model said, so that corrections to `topic` can be counted.
 DRAFT = ("output", "title", "topic", "model_topic", "model_closest", "model_score", "model_note")
 
+_FEW_KINDS = 20
 _MARK = "model-labelled by {}; meant for correcting in the column topic"
 _MARKED = re.compile(r"model-labelled by (.+?)(?:; meant for correcting.*)?")
 _HELPER = re.compile(
     r"model_.*|unnamed: \d+|(?:.*[ _.-])?(?:title|url|link|text|description|notes?|comments?|count|"
     r"score|confidence|similarity|probability)"
 )
+
+
+@dataclass(frozen=True)
+class Drafted:
+    output: str
+    title: str
+    topic: str  # "" if even the closest is not close
+    closest: str
+    score: float | None
 
 
 @dataclass(frozen=True)
@@ -44,11 +54,12 @@ def read_labels(path: Path, layout: Layout) -> Labels:
     header = [name for name in source.header if name]
     key = next((name for name in keys if name in header), None)
     means = [name for name in header if name in layout.means]
-    names = [n for n in header if n not in (key, *means) and (n in layout.by or not _HELPER.fullmatch(n))]
+    names = _label_names([name for name in header if name not in (key, *means)], source, layout.by)
     if key is None or not (names or means):
         raise XRayError(
             f"{source.place}: there is no column {'of labels' if key else repr('output')}. Its columns are "
-            f"{', '.join(map(shown, header[:40]))}. It needs 'output', and one such as 'topic' beside it."
+            f"{listed(header)}. It needs 'output', and one such as 'topic' beside it. "
+            "To use any column as labels, name it with --by."
         )
     marks = [name for name in ("model_topic", "model_note") if name in header]
     text = source.read(list(dict.fromkeys([key, *names, *means, *marks])))
@@ -68,16 +79,10 @@ def read_labels(path: Path, layout: Layout) -> Labels:
     return Labels(kinds, _by_output(source, numbers, text[key]), models, corrected)
 
 
-def write_draft(path: Path, rows: Iterable[tuple[str, str, str, str, float]], model: str) -> None:
-    """Each row has an output, its title, its topic or "", the closest topic, and how close that is."""
-    write_csv(
-        path,
-        DRAFT,
-        (
-            (output, title, topic, topic, closest, f"{score:.2f}", _MARK.format(model))
-            for output, title, topic, closest, score in rows
-        ),
-    )
+def write_draft(path: Path, rows: Iterable[Drafted], model: str) -> None:
+    mark = _MARK.format(model)
+    table = ((r.output, r.title, r.topic, r.topic, r.closest, r.score, mark) for r in rows)
+    write_csv(path, DRAFT, table, for_excel=True)
 
 
 def is_untouched_draft(path: Path, outputs: Collection[str]) -> bool:
@@ -92,11 +97,18 @@ def is_untouched_draft(path: Path, outputs: Collection[str]) -> bool:
     return (
         set(text["output"]) == set(map(clean, outputs))
         and text["topic"].equals(text["model_topic"])
-        and all(
-            note == _MARK.format(mark[1]) if (mark := _MARKED.fullmatch(note)) else False
-            for note in text["model_note"]
-        )
+        and text["model_note"].nunique() == 1
     )
+
+
+def _label_names(header: Sequence[str], source: Source, asked: Collection[str]) -> list[str]:
+    """Those that --by names. Failing that, all but the columns that only describe each output."""
+    if named := [name for name in header if name in asked]:
+        return named
+    names, sample = [name for name in header if not _HELPER.fullmatch(name)], source.sample()
+    # Where most outputs have a value of their own, as with a number of views, there are no kinds.
+    kinds = [name for name in names if sample[name].nunique() <= max(_FEW_KINDS, len(sample) / 2)]
+    return kinds or names
 
 
 def _in_one_case(column: pd.Series[str]) -> pd.Categorical:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
@@ -104,6 +104,44 @@ class FrameSource:
         return XRayError(f"{self.place}, {self.row_word} {rows.index[rows.to_numpy()][0]}: {problem}")
 
 
+@dataclass(frozen=True)
+class JoinedSource:
+    """A table with further columns such as "city+device", for an id that no one column holds."""
+
+    source: Source
+    joined: Mapping[str, list[str]]
+
+    @property
+    def header(self) -> tuple[str, ...]:
+        return (*self.source.header, *self.joined)
+
+    @property
+    def place(self) -> str:
+        return self.source.place
+
+    @property
+    def point_is_usual(self) -> bool:
+        return self.source.point_is_usual
+
+    def read(self, names: Sequence[str], numeric: Collection[str] = ()) -> pd.DataFrame:
+        parts = dict.fromkeys(part for name in names for part in self.joined.get(name, [name]))
+        text = self.source.read(list(parts), numeric)
+        return text.assign(**{name: _join(text[self.joined[name]]) for name in names if name in self.joined})
+
+    def sample(self) -> pd.DataFrame:
+        rows = self.source.sample()
+        return rows.assign(**{name: _join(rows[parts]).astype(object) for name, parts in self.joined.items()})
+
+    def error_at(self, rows: pd.Series[bool], problem: str) -> XRayError:
+        return self.source.error_at(rows, problem)
+
+
+def with_joined(source: Source, names: Iterable[str]) -> Source:
+    split = {name: [part.strip() for part in name.split("+")] for name in names if name not in source.header}
+    joined = {name: parts for name, parts in split.items() if set(parts) <= set(source.header) - {""}}
+    return JoinedSource(source, joined) if joined else source
+
+
 def open_source(path: Path, expected: Collection[str]) -> Source:
     """The table in a file. In text and workbooks, the header is the line with most of the names expected."""
     if path.suffix.lower() in records.PARQUET:
@@ -123,6 +161,13 @@ def as_text(column: pd.Series, numeric: bool = False) -> pd.Categorical:
             for value, text in zip(values.tolist(), texts, strict=True)
         ]
     return columns.recode(codes, [*texts, ""] if codes.min(initial=0) < 0 else texts)
+
+
+def _join(parts: pd.DataFrame) -> pd.Categorical:
+    codes, rows = pd.factorize(pd.MultiIndex.from_frame(parts))
+    # Quoted where need be, so that two different rows never get one id.
+    quoted = ([repr(cell) if "+" in cell else cell for cell in row] for row in rows)
+    return columns.recode(codes, ["+".join(row) if any(row) else "" for row in quoted])
 
 
 def _spelt(value: object) -> str:

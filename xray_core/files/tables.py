@@ -20,6 +20,7 @@ HEADER_WITHIN = 50  # lines
 COLUMN_LIMIT = 1_000
 FENCE = "```"  # left around text that was copied from a chat or a README
 
+_MOST_LISTED = 40
 _SPREAD_CELLS = 50_000
 _SEPARATOR_LINE = re.compile(rb'"?sep=([\t -~])"?[,;\t ]*\n', re.IGNORECASE)
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')  # how exports keep a spreadsheet from dropping leading zeros
@@ -248,6 +249,11 @@ def totals(label: str, others: Iterable[str]) -> str | None:
     if not (_TOTAL.fullmatch(label) and all(map(_FIGURE.fullmatch, others))):
         return None
     return "this looks like a row of totals. Remove it, or move it up if it is not."
+
+
+def listed(header: Sequence[str]) -> str:
+    names = [name for name in header if name]
+    return ", ".join(map(shown, names[:_MOST_LISTED])) + " and more" * (len(names) > _MOST_LISTED) or "none"
 
 
 def shown(cell: str) -> str:

@@ -23,9 +23,15 @@ def write_text(path: Path, text: str) -> None:
         file.write(text)
 
 
-def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Write plain UTF-8 with commas. None is an empty cell."""
+def write_csv(
+    path: Path, header: Sequence[str], rows: Iterable[Sequence[object]], for_excel: bool = False
+) -> None:
+    """Write plain UTF-8 with commas. None is an empty cell.
+
+    Excel garbles accents unless a byte-order mark comes first, which scripts would rather be without.
+    """
     with _replacing(path) as file:
+        file.write("\ufeff" * for_excel)
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(map(_defuse, header))
         writer.writerows(map(_defuse, row) for row in rows)

@@ -1,0 +1,1 @@
+"""Draft a table of topics for the outputs, with a small sentence model that runs on this machine."""
