@@ -26,7 +26,7 @@ def label(
     ] = None,
     threshold: Annotated[
         float | None,
-        Option(metavar="SCORE", min=0, max=1, help="How close a topic must be; by default, 0.2."),
+        Option(metavar="SCORE", min=0, max=1, help="How close a topic must be; by default, 0.25."),
     ] = None,
     column: data.Columns = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace FILE even if it was corrected.")] = False,

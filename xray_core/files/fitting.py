@@ -98,7 +98,7 @@ def uses_of_the_unused(placed: Fit | None, seen: Fit) -> dict[str, Layout]:
 
 def _roles(source: Source, layout: Layout, roles: Sequence[str]) -> dict[str, str]:
     found = layout.roles_in(source.header, roles)
-    # A table need not have these, so one that has them twice is still read.
+    # A table need not have these, so one that has them twice, or as lists, is still read.
     spare = {role for role in roles if role in _OPTIONAL or role not in (*PLACEMENT, *OBSERVATIONS)}
     spare -= layout.columns.keys()
-    return {role: name for role, name in found.items() if role not in spare or source.header.count(name) == 1}
+    return {role: name for role, name in found.items() if role not in spare or source.can_read(name)}

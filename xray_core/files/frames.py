@@ -76,6 +76,8 @@ def _part(fit: Fit, source: FrameSource, later: Sequence[str], roles: Sequence[s
     # The person's other columns come back with the result, unless XRay would take them for its own.
     kept = {own: own for own in given.columns if own in as_they_are or own not in roles}
     given = given.assign(**{own: text[own].array for own in text.columns if own not in given})
-    frame = pd.DataFrame({name: given[own].array for name, own in (kept | as_they_are).items()}, given.index)
+    frame = pd.DataFrame(
+        {name: given[own].array for name, own in (kept | as_they_are).items()}, given.index, copy=False
+    )
     frame.attrs = given.attrs
     return Part(fit, text, frame)

@@ -9,6 +9,7 @@ from difflib import get_close_matches
 import pandas as pd
 
 from xray_core.files.layout import Layout
+from xray_core.files.tables import column_name
 
 # For each role, the words that people name it with, likeliest first.
 _WORDS = {
@@ -78,14 +79,15 @@ def use_of(name: str, sample: pd.DataFrame, account: str, filled: Collection[str
 
 
 def _nearest(name: str, header: Sequence[str]) -> str | None:
-    return next(iter(get_close_matches(name, header, 1, 0.7)), None)
+    own = {column_name(each): each for each in header}
+    return next((own[near] for near in get_close_matches(name, own, 1, 0.7)), None)
 
 
 def _named_like(role: str, sample: pd.DataFrame) -> str | None:
     words = _WORDS[role].split()
     fits = []
     for name in sample.columns[:_MOST_COLUMNS]:
-        parts = re.findall(r"[a-z]+", re.sub(r"(?<=[a-z]{3})id$", " id", name))
+        parts = re.findall(r"[a-z]+", re.sub(r"(?<=[a-z]{3})id$", " id", name.lower()))
         for at, word in enumerate(words):
             # "video_id" names a video, and "video_length" does not.
             named = word in parts and (parts[-1] in (word, "url") or {*parts} <= {word, *_PLAIN_ENDINGS})
@@ -95,9 +97,10 @@ def _named_like(role: str, sample: pd.DataFrame) -> str | None:
 
 
 def _is_factor(column: pd.Series[str], accounts: pd.Series[str]) -> bool:
-    levels = column[column != ""].groupby(accounts).nunique()
-    most = min(_MOST_LEVELS, accounts.nunique() / 2)
-    return 2 <= column.nunique() <= most and bool((levels <= 1).all())
+    filled = column[column != ""].groupby(accounts)
+    # Accounts for which it is empty throughout may be the control group.
+    levels = filled.first().nunique() + (filled.ngroups < accounts.nunique())
+    return 2 <= levels <= min(_MOST_LEVELS, accounts.nunique() / 2) and bool((filled.nunique() <= 1).all())
 
 
 def _is_measure(column: pd.Series[str]) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
@@ -38,6 +38,9 @@ class Source(Protocol):
     def read(self, names: Sequence[str], numeric: Collection[str] = ()) -> pd.DataFrame:
         """These columns as categoricals of text, "" where empty. Those in `numeric` will become numbers."""
 
+    def can_read(self, name: str) -> bool:
+        """Whether just one column has this name, and it has one value a row."""
+
     def sample(self) -> pd.DataFrame:
         """Rows from all over the table, as text, to guess from."""
 
@@ -64,6 +67,9 @@ class TextSource:
     def read(self, names: Sequence[str], numeric: Collection[str] = ()) -> pd.DataFrame:
         tables.check_header(self.table, names)
         return columns.read_columns(self.table, names)
+
+    def can_read(self, name: str) -> bool:
+        return self.header.count(name) == 1
 
     def sample(self) -> pd.DataFrame:
         return _named_once(pd.DataFrame(self.table.spread(_SAMPLE), columns=list(self.header), dtype=object))
@@ -96,6 +102,12 @@ class FrameSource:
                 ) from None
         return pd.DataFrame(texts, index=self.frame.index)
 
+    def can_read(self, name: str) -> bool:
+        if self.header.count(name) != 1:
+            return False
+        column = self.frame[name]
+        return column.dtype != object or all(issubclass(kind, Hashable) for kind in set(map(type, column)))
+
     def sample(self) -> pd.DataFrame:
         rows = _named_once(self.frame.iloc[:: len(self.frame) // _SAMPLE + 1]).astype(object)
         return rows.where(rows.notna(), "").map(_spelt).astype(object).reset_index(drop=True)
@@ -127,6 +139,9 @@ class JoinedSource:
         parts = dict.fromkeys(part for name in names for part in self.joined.get(name, [name]))
         text = self.source.read(list(parts), numeric)
         return text.assign(**{name: _join(text[self.joined[name]]) for name in names if name in self.joined})
+
+    def can_read(self, name: str) -> bool:
+        return all(map(self.source.can_read, self.joined.get(name, [name])))
 
     def sample(self) -> pd.DataFrame:
         rows = self.source.sample()

@@ -10,7 +10,7 @@ from xray_core.analysis.topics.texts import Topic
 from xray_core.files.labels import Drafted
 from xray_core.progress import Progress
 
-THRESHOLD = 0.2  # a cosine; docs/data.md has what other values gave
+THRESHOLD = 0.25  # a cosine; docs/data.md has what other values gave
 
 # Such as B00X4WHP5E: the model would find a meaning in it all the same.
 _CODE = re.compile(r"[\W\d_]*|(?=.*\d|.*[a-z][A-Z].*[a-z][A-Z])[A-Za-z\d_-]+")
