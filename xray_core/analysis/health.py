@@ -46,7 +46,7 @@ def latest_failures(study: Study) -> list[tuple[str, int, str]]:
     """Each outcome other than `ok`, how often it happened, and its latest occurrence."""
     rows = study.rows(f"SELECT outcome, count(*), max(id), account, target, detail {_FAILURES}")
     return [
-        (outcome, count, ": ".join(filter(None, (account, target, detail))))
+        (outcome, count, f"{account}{target and f', {target}'}{detail and f': {detail}'}")
         for outcome, count, _, account, target, detail in rows
     ]
 

@@ -17,6 +17,7 @@ from xray_core.audit.fill import fill_accounts
 from xray_core.audit.match import matched_groups, scout_inputs
 from xray_core.audit.place import add_tracked_inputs, place_inputs
 from xray_core.audit.plan import plan_study
+from xray_core.audit.preflight import preflight
 from xray_core.audit.request import AuditRequest, RunSettings
 from xray_core.audit.resume import service_of_new_study, service_of_study, take_changes
 from xray_core.audit.rounds import rounds_wanted, wait_for_next_round
@@ -38,6 +39,7 @@ def run_steps(dispatcher: Dispatcher, plugin: Plugin, sandbox: RunningSandbox | 
         study.set("truth", sandbox.target.truth(study.inputs()))
     if study.setting("deletion"):
         return
+    preflight(dispatcher, plugin)
     if not study.units():
         scout_inputs(dispatcher, plugin)
         groups = matched_groups(study)

@@ -11,6 +11,7 @@ import typer
 from xray_core.cli import (
     add,
     analyze,
+    bug_report,
     doctor,
     explain,
     export,
@@ -25,6 +26,7 @@ from xray_core.cli import (
     serve,
     services,
     status,
+    try_service,
     verify,
 )
 from xray_core.errors import OUT_OF_MEMORY, XRayError, is_out_of_memory
@@ -34,6 +36,7 @@ from xray_core.version import __version__
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
 )
+app.command("try")(try_service.try_service)
 for command in (
     run.run,
     plan.plan,
@@ -49,6 +52,7 @@ for command in (
     parse.parse,
     reparse.reparse,
     verify.verify,
+    bug_report.bug_report,
     services.services,
     new_plugin.new_recipe,
     new_plugin.new_plugin,

@@ -32,7 +32,8 @@ def add(
         if members:
             place.add_accounts(study, members)
         new = place.add_inputs(study, items)
+    command = quoted("xray", "run", "--study", folder, *["--live"] * study.config.live)
     print(
         f"Added {counted(len(new), 'input')} and {counted(len(members), 'account')}. "
-        f"To place and collect them: xray run --study {quoted(folder)}{' --live' if study.config.live else ''}"
+        f"To place and collect them: {command}"
     )

@@ -67,6 +67,15 @@ class Dispatcher:
             raise fatal
         return results
 
+    def probe(self, job: Job) -> JobResult:
+        """Run a job that is no part of the audit. It is logged, but what it means is left to the caller."""
+        with _gentle_interrupt(self._pool.stop):
+            results = list(
+                self._pool.run([replace(job, account=self._equipped(job.account))], lambda _: None)
+            )
+            self.study.log(action for result in results for action in result.actions)
+        return results[0]
+
     def _equipped(self, account: AccountRecord) -> AccountRecord:
         return replace(account, fields={**account.fields, **self._extra_fields(account.name)})
 

@@ -9,11 +9,11 @@ from xray_core.errors import XRayError
 from xray_core.progress import Progress
 from xray_core.study.records import AccountRecord
 from xray_core.study.store import Study
+from xray_core.workers.diagnosis import NEEDS_THE_PERSON
 from xray_core.workers.jobs import Failure, JobResult
 
 FAILURES_OF_AN_ACCOUNT = 3
 FAILING_ACCOUNTS = 4  # this many in a row show that the fault is not the accounts'
-_NEEDS_THE_PERSON = ("captcha", "signed_out", "consent")
 
 
 class Unreachable(XRayError):
@@ -61,7 +61,7 @@ class FailurePolicy:
         if name not in self._suspects:
             self._in_a_row.add(name)
         if len(self._in_a_row) >= FAILING_ACCOUNTS or (
-            failure.reason == "network" and self._never_answered()
+            failure.reason == "network" and not self.site_has_answered()
         ):
             for each in self._in_a_row:
                 self._study.set_paused(each, failure.message)
@@ -71,16 +71,16 @@ class FailurePolicy:
             self._pause(account, failure)
         return None
 
-    def _never_answered(self) -> bool:
+    def site_has_answered(self) -> bool:
         sql = "SELECT 1 FROM actions WHERE outcome = 'ok' AND kind IN ('open', 'populate_input') LIMIT 1"
-        return not self._study.value(sql)
+        return bool(self._study.value(sql))
 
     def _pause(self, account: AccountRecord, failure: Failure) -> None:
         study = self._study
         self.paused.add(account.name)
         study.set_paused(account.name, failure.message)
         remedy = "Repeat the command later to go on with it."
-        if failure.reason in _NEEDS_THE_PERSON and study.config.live:
+        if failure.reason in NEEDS_THE_PERSON and study.config.live:
             login = quoted("xray", "login", "--live", "--study", study.folder, account.name)
             how = f"`xray login` on the worker {account.worker}" if account.worker else f"`{login}`"
             remedy = f"Settle that yourself with {how}, then repeat the command."

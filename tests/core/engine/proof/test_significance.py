@@ -33,9 +33,7 @@ def test_the_graded_tail_is_what_every_shuffle_gives():
     values, blocks = np.array([0, 24, 7, 13, 20, 3, 18, 11.0]), np.repeat([0, 1], [5, 3])
     scope = np.isin(np.arange(8), [1, 3, 6])
     totals = [sum(first) + second for first in combinations(values[:5], 2) for second in values[5:]]
-    assert measured_tail(values[None], scope[None], blocks)[0] == pytest.approx(
-        np.mean(np.array(totals) >= values @ scope)
-    )
+    assert measured_tail(values[None], scope[None], blocks)[0] == pytest.approx(np.mean(np.array(totals) >= values @ scope))
     many = np.arange(300) < 150
     assert measured_tail(many[None] * 0.1, many[None], np.zeros(300, int))[0] < 1e-80
 

@@ -1,0 +1,117 @@
+"""The steps of a trial: place one input, collect one visit, and leave a named account as it was."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal
+
+from xray_core.files.trial_folder import Seen
+from xray_core.files.writing import write_text
+from xray_core.model import Item
+from xray_core.plugins.plugin import implements
+from xray_core.report.text import counted
+from xray_core.trial.setting import Setting
+from xray_core.workers.diagnosis import trouble
+from xray_core.workers.jobs import Hook, Job, JobResult
+from xray_core.workers.leftovers import leftover_note
+
+Outcome = Literal["ok", "failed", "skipped", "warning"]
+
+
+@dataclass(frozen=True)
+class Step:
+    name: str
+    outcome: Outcome
+    detail: str
+    seconds: float
+    reason: str = ""  # of a failure, in the words of a study's log
+
+
+@dataclass
+class Trial:
+    setting: Setting
+    work: Callable[[Job], JobResult]
+    tell: Callable[[Step], None]
+    steps: list[Step] = field(default_factory=list)
+    seen: list[Seen] = field(default_factory=list)
+    _since: float = field(default_factory=time.monotonic)
+
+    @property
+    def failed(self) -> Step | None:
+        return next((step for step in self.steps if step.outcome == "failed"), None)
+
+    def unmatched(self) -> list[str]:
+        """The selectors that are allowed to match nothing, and did so on every page."""
+        tried = sorted(pair for each in self.seen for pair in each.reading.selectors.items())
+        return [selector for selector, ever in dict(tried).items() if not ever]  # a match sorts last
+
+    def run(self) -> None:
+        setting, item = self.setting, self.setting.item
+        if item is None:
+            self._end("Place an input", "skipped", setting.without_input)
+            self._collect(None)
+            return
+        note = leftover_note(setting.home, setting.account.name, item.id) if setting.home else None
+        if note:  # before the input, so that no crash comes between them
+            write_text(note, f"{item.id}\n")
+        placed = self._place(item)
+        # A visit is worth seeing without the input too, but not from an account that the site has stopped.
+        if not placed.failure:
+            self._collect(None if trouble(placed) else item)
+        if setting.lasting and self._is_gone(item, placed) and note:
+            note.unlink()
+
+    def _place(self, item: Item) -> JobResult:
+        result = self._do("populate_input", [item])
+        title = item.title or result.titles.get(item.id)
+        named = f"{item.id} ({title})" if title and title != item.id else item.id
+        if fault := trouble(result):
+            self._end("Place an input", "failed", f"{named}: {fault[1]}", fault[0])
+        else:
+            self._end("Place an input", "ok", f"{named} arrived.")
+        return result
+
+    def _collect(self, held: Item | None) -> None:
+        result = self._do("collect_outputs", [held] if held and self.setting.plugin.service.contexts else [])
+        outputs = {output.id for each in result.pages for output in each.reading.outputs}
+        pages = counted(len(result.pages), "page")
+        if fault := trouble(result):
+            self._end("Collect a visit", "failed", fault[1], fault[0])
+        elif outputs:
+            self._end("Collect a visit", "ok", f"{pages}, with {counted(len(outputs), 'output')}.")
+        elif held:
+            self._end("Collect a visit", "failed", f"No output was found on {pages}.", "no_outputs")
+        else:
+            detail = f"No output was found on {pages}. That may be right for an account with no history."
+            self._end("Collect a visit", "warning", detail)
+
+    def _is_gone(self, item: Item, placed: JobResult) -> bool:
+        if placed.settled.get(item.id) and item.id not in placed.unsure:
+            return True
+        if placed.failure and not any(action.outcome == "ok" for action in placed.actions):
+            return True  # nothing reached the site
+        why = "The service has no way to remove one."
+        if implements(self.setting.plugin, "remove_input"):
+            if not (fault := trouble(self._do("remove_input", [item]))):
+                detail = "It is gone. The site may remember it still, so a spare account is best for trials."
+                self._end("Remove the input", "ok", detail)
+                return True
+            why = fault[1]
+        detail = f"{why} The account may still hold {item.id}, so remove that yourself before an audit."
+        self._end("Remove the input", "warning", detail)
+        return False
+
+    def _do(self, hook: Hook, items: list[Item]) -> JobResult:
+        result = self.work(Job(hook, self.setting.account, items, round=1))
+        self.seen += [Seen(each.page, each.reading) for each in result.pages]
+        if study := self.setting.study:
+            study.log(result.actions)
+        return result
+
+    def _end(self, name: str, outcome: Outcome, detail: str, reason: str = "") -> None:
+        now = time.monotonic()
+        self.steps.append(Step(name, outcome, detail, round(now - self._since, 1), reason))
+        self._since = now
+        self.tell(self.steps[-1])
