@@ -55,10 +55,10 @@ def try_service(
     from xray_core.files.trial_folder import keep_trial, require_room_for_trial
     from xray_core.report.terminal.console import print_json
     from xray_core.report.terminal.progress import TerminalProgress
-    from xray_core.trial.patience import impatient_worker
     from xray_core.trial.remedies import remedy
     from xray_core.trial.setting import set_up
     from xray_core.trial.steps import Trial
+    from xray_core.trial.worker import started_worker
 
     name, options = shared.service_and_options(service, recipe, option)
     request = AuditRequest(
@@ -80,8 +80,8 @@ def try_service(
         where = plugin.service.site if live else "its sandbox, not the real site"
         profile = f"the account {who.name}" if study else f"a throwaway profile, named {who.name}"
         progress.say(f"Trying {plugin.service.title} on {where}, with {profile}.")
-        with impatient_worker(setting.access) as work:
-            trial = Trial(setting, work, lambda step: progress.say(_line(step)) if json else _print(step))
+        with started_worker(setting.access) as worker:
+            trial = Trial(setting, worker, lambda step: progress.say(_line(step)) if json else _print(step))
             trial.run()
     failed = trial.failed
     record = keep_trial(

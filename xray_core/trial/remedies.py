@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from xray_core.commands import quoted
-from xray_core.model import USABLE_STATES
 from xray_core.trial.setting import Setting
 from xray_core.workers.diagnosis import NEEDS_THE_PERSON
 
@@ -24,7 +23,7 @@ def remedy(
     if reason in NEEDS_THE_PERSON:
         return _signing_in(setting, service)
     if reason == "unrecognised":
-        page = next(each for each in pages if each["state"] not in USABLE_STATES)
+        page = next(each for each in reversed(pages) if each["state"] == reason)
         parse = quoted("xray", "parse", out / page["file"], *service, "--url", page["url"])
         return (
             "Correct the selector in the recipe or the options; if you gave none, the site has changed. "

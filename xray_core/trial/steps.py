@@ -13,7 +13,8 @@ from xray_core.model import Item
 from xray_core.plugins.plugin import implements
 from xray_core.report.text import counted
 from xray_core.trial.setting import Setting
-from xray_core.workers.diagnosis import trouble
+from xray_core.trial.worker import Worker
+from xray_core.workers.diagnosis import trouble, unusable_page
 from xray_core.workers.jobs import Hook, Job, JobResult
 from xray_core.workers.leftovers import leftover_note
 
@@ -32,7 +33,7 @@ class Step:
 @dataclass
 class Trial:
     setting: Setting
-    work: Callable[[Job], JobResult]
+    worker: Worker
     tell: Callable[[Step], None]
     steps: list[Step] = field(default_factory=list)
     seen: list[Seen] = field(default_factory=list)
@@ -104,8 +105,16 @@ class Trial:
         return False
 
     def _do(self, hook: Hook, items: list[Item]) -> JobResult:
-        result = self.work(Job(hook, self.setting.account, items, round=1))
-        self.seen += [Seen(each.page, each.reading) for each in result.pages]
+        result = self.worker.run(Job(hook, self.setting.account, items, round=1, outlined=True))
+        self.seen += [Seen(each.page, each.reading, each.screenshot) for each in result.pages]
+        last = self.worker.last_page()
+        if (
+            trouble(result)
+            and not unusable_page(result)
+            and last
+            and all(last.page != each.page for each in self.seen)
+        ):
+            self.seen.append(last)  # such as a robot check, or a history that lacks the input
         if study := self.setting.study:
             study.log(result.actions)
         return result
