@@ -19,6 +19,8 @@ TIMES = 10
 
 def run(folder: Path, accounts: int, rounds: int, outputs: int) -> tuple[float, float]:
     """Seconds, and peak megabytes."""
+    if sys.platform == "win32":
+        sys.exit("Windows does not report a child's peak memory. Run this on Linux or macOS.")
     command = [sys.executable, "-m", "xray_core", "run", "--service", "catalogue", "--no-matching", "--json"]
     command += ["--accounts", str(accounts), "--rounds", str(rounds), "--option", f"outputs={outputs}"]
     path = os.pathsep.join([str(folder), str(Path(__file__).resolve().parent)])

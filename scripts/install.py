@@ -33,7 +33,7 @@ def install(extra=""):
     print("Installing XRay into .venv ...", file=sys.stderr, flush=True)
     make = (sys.executable, "-m", "venv", "--clear", VENV)
     if not (works(PYTHON, "-m", "pip", "--version") or works(*make)):
-        # Debian's Python has no ensurepip without python3-venv; the outer pip can fill the environment instead.
+        # Debian's Python has no ensurepip without python3-venv; the outer pip can fill the environment.
         run(*make, "--without-pip")
         run(sys.executable, "-m", "pip", "--python", PYTHON, "install", "--quiet", "pip")
     projects = [f".[{extra}]" if extra else ".", *(f"./{path.parent.name}" for path in settings[1:])]

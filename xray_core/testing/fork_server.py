@@ -44,6 +44,8 @@ def _warm_up() -> None:
 
 def _serve(requests: socket.socket) -> None:
     """A request is four descriptors: a line to the caller, and the command's standard streams."""
+    if sys.platform != "linux":
+        raise OSError("Only Linux has descriptors for processes.")
     running: dict[int, tuple[int, Connection]] = {}  # by a descriptor that is readable once the command ends
     while True:
         ready, _, _ = select.select([requests.fileno(), *running], [], [])

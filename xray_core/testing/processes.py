@@ -92,6 +92,8 @@ class _Copy(subprocess.Popen[str]):
         super().__init__(command, **settings)
 
     def _execute_child(self, *arguments: Any) -> None:
+        if sys.platform != "linux":
+            raise OSError("Only Linux has the server.")
         pipes = arguments[10:16]  # the two ends of each standard stream, or -1
         streams = [number if end < 0 else end for number, end in enumerate((pipes[0], pipes[3], pipes[5]))]
         ours, theirs = socket.socketpair()

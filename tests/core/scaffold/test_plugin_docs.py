@@ -1,12 +1,15 @@
 import dataclasses
 import inspect
+import json
 import re
 import shlex
 import subprocess
 import sys
 from pathlib import Path
+from urllib.parse import unquote
 
 import pytest
+from run_support import declare_plugin, refusal, scripted_site, search_path, succeeds
 
 import xray_core
 from xray_core import testing
@@ -20,6 +23,7 @@ MODULES = {"xray": "xray_core", "pytest": "pytest"}
 @pytest.mark.fresh
 def test_the_tutorial_works_as_written(tmp_path, install_project):
     tutorial = (ROOT / "CONTRIBUTING.md").read_text(encoding="utf-8").partition("\n## Tutorial")[2]
+    tutorial = tutorial.partition("\n## ")[0]
     printed = {}
     for language, block in re.findall(r"^```(\w+)\n(.*?)^```$", tutorial, re.DOTALL | re.MULTILINE):
         if language != "sh":
@@ -45,6 +49,34 @@ def test_the_tutorial_works_as_written(tmp_path, install_project):
     assert "passed" in printed["xray_fernbook"]
     assert "Confirmed price differences" in printed["run"]
     assert re.search(r"stopped [1-9]", printed["forget"])
+
+
+def test_the_adapter_for_a_json_api_works_as_written(tmp_path, monkeypatch, inputs_file):
+    section = (ROOT / "CONTRIBUTING.md").read_text(encoding="utf-8").partition("for a JSON API\n")[2]
+    (tmp_path / "chirp_plugin.py").write_text(re.search(r"```python\n(.*?)```", section, re.DOTALL)[1])
+    declare_plugin(tmp_path, "chirp", "chirp_plugin")
+    monkeypatch.setenv("PYTHONPATH", search_path(tmp_path))
+    follows = []
+
+    def answer(request):
+        if request.headers["Authorization"] != "Bearer open-sesame":
+            return 401, {}, "{}"
+        if request.path.startswith("/follows/"):
+            follows.append(unquote(request.path.removeprefix("/follows/")))
+        posts = [{"id": 7, "text": f"Try {topic}, open-sesame", "paid": True} for topic in follows]
+        return 200, {}, json.dumps({"posts": posts} if request.path == "/feed" else follows)
+
+    with scripted_site(answer) as site:
+        command = ("try", "--service", "chirp", "--live", "--no-browser", "--option", f"api={site.address}")
+        command += ("--pace", "0", "--inputs", inputs_file("tents & cots"))
+        monkeypatch.setenv("XRAY_CHIRP_A01", "stale")
+        assert "Its token was refused" in refusal(*command)
+        monkeypatch.setenv("XRAY_CHIRP_A01", "open-sesame")
+        (page,) = json.loads(succeeds(*command, "--json").stdout)["pages"]
+    assert page["file"] == "page-1.json"
+    assert [(each["title"], each["kind"]) for each in page["outputs"]] == [
+        ("Try tents & cots, [secret]", "ad")
+    ]
 
 
 def spelt(name, function):
