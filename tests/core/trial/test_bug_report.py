@@ -25,7 +25,7 @@ PRIVATE = {
     "7946": "<p>Call +44 20 7946 0958</p>",
     "4111": "<p>4111 1111 1111 1111</p>",
 }
-KEPT = '<div class="card wide" data-author="Ann"><a href="/p/two-person-tent-with-a-long-name-2024">$1,299.00</a>'
+KEPT = '<div class="card w" data-author="Ann"><a href="/p/two-person-tent-a-long-name-of-2024">$1,299.00</a>'
 
 
 def unpacked(path):
