@@ -33,6 +33,38 @@ jobs:
           python-version: "3.11"
       - run: scripts/released-plugins
 
+  lowest-versions:
+    runs-on: ubuntu-latest
+    timeout-minutes: 15
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: python scripts/lowest_versions.py
+
+  laptop:
+    name: The README's commands on ${{ matrix.system }}
+    runs-on: ${{ matrix.system }}
+    timeout-minutes: 45
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - { system: macos-latest, suffix: "", bin: .venv/bin }
+          - { system: windows-latest, suffix: .cmd, bin: .venv/Scripts }
+    env:
+      XRAY_NO_SKIPS: "" # neither has Dovecot
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.13"
+      - run: ./scripts/demo${{ matrix.suffix }}
+      - run: ./${{ matrix.bin }}/xray doctor
+      - run: ./${{ matrix.bin }}/xray try --service amazon --browser
+      - run: ./scripts/test${{ matrix.suffix }}
+
   test:
     name: ${{ matrix.part }} on Python ${{ matrix.python }}
     runs-on: ubuntu-latest
@@ -44,7 +76,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        part: [core, amazon, crossservice, gmail, youtube, together]
+        part: [core, amazon, crossservice, gmail, web, youtube, together]
         python: ["3.11", "3.12", "3.13"]
     steps:
       - uses: actions/checkout@v4

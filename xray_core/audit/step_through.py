@@ -8,6 +8,7 @@ from xray_core.analysis import health
 from xray_core.audit.collect import visit_accounts
 from xray_core.audit.fill import fill_accounts
 from xray_core.audit.rounds import close_stale_rounds, rounds_wanted
+from xray_core.commands import quoted
 from xray_core.plugins.plugin import Plugin
 from xray_core.study.records import Round
 from xray_core.study.store import Study
@@ -31,7 +32,7 @@ def step_through(dispatcher: Dispatcher, plugin: Plugin, begin: Callable[[int], 
     while study.next_round() <= until:
         if len(dispatcher.active(study.accounts())) < 2:
             raise Unreachable(
-                f"Fewer than two accounts can go on; `xray status {study.folder}` says why.", study
+                f"Fewer than two accounts can go on; `xray status {quoted(study.folder)}` says why.", study
             )
         _play(dispatcher, plugin, study.add_round("audit", 0), begin)
 
@@ -50,4 +51,4 @@ def _play(dispatcher: Dispatcher, plugin: Plugin, current: Round, begin: Callabl
             dispatcher.progress.warn(warning)
     if not whole_visits(study, "audit", current.number):
         cause = f"No visit of round {current.number} could be used, so the next inputs have to wait."
-        raise Unreachable(f"{cause} `xray status {study.folder}` says why.", study)
+        raise Unreachable(f"{cause} `xray status {quoted(study.folder)}` says why.", study)

@@ -16,7 +16,8 @@ from xray_core.accounts.resources import Resources
 from xray_core.errors import XRayError
 from xray_core.files.folders import private_folder
 from xray_core.files.writing import write_text
-from xray_core.workers.jobs import Failure, Job, JobResult, run_job
+from xray_core.workers.jobs import Failure, Job, JobResult
+from xray_core.workers.pool import run_on_worker
 
 _scheduler_pace = LocalPace()  # only the scheduler's copy is used: one clock for the whole cluster
 
@@ -58,7 +59,7 @@ def work(run: str, access: Access, job: Job) -> JobResult:
         )
     # A job of a coordinator that was killed may still be winding down in this account.
     with account_lock:
-        return run_job(resources, job)
+        return run_on_worker(resources, job)
 
 
 def finish(study_id: str) -> None:

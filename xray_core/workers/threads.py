@@ -10,8 +10,8 @@ from xray_core.accounts.access import Access
 from xray_core.accounts.pace import LocalPace
 from xray_core.accounts.resources import Resources
 from xray_core.workers.awake import kept_awake
-from xray_core.workers.jobs import Job, JobResult, run_job
-from xray_core.workers.pool import WorkerPool
+from xray_core.workers.jobs import Job, JobResult
+from xray_core.workers.pool import WorkerPool, run_on_worker
 
 LONGEST_WAIT = 0.25  # on Windows, Ctrl-C is only heard between waits
 
@@ -27,7 +27,7 @@ class Threads:
         while True:
             while queue and len(running) < self._size and not self._resources.stopping.is_set():
                 starting(queue[-1])
-                running.add(self._pool.submit(run_job, self._resources, queue.pop()))
+                running.add(self._pool.submit(run_on_worker, self._resources, queue.pop()))
             yield from (future.result() for future in finished)
             if not running:
                 self._resources.stopping.clear()
