@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from itertools import count
 from typing import NamedTuple
 from urllib.parse import urljoin
 
@@ -11,6 +14,8 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from xray_core import Output, Page, Price, Reading, Subject, anchor, parse_price
 from xray_core.site.addresses import matches
+from xray_core.site.doubts import doubts, events_of
+from xray_core.site.headings import headings
 from xray_core.site.recipe import History, Recipe, Shelf
 
 LONGEST_TITLE = 300
@@ -39,6 +44,7 @@ class Sheet:
     def __init__(self, recipe: Recipe, page: Page) -> None:
         self.recipe = recipe
         self.dom = page.dom()
+        self._events = events_of(page)
         self._notes: list[str] = []
         self._selectors: dict[str, bool] = {}
         url = page.url or self._href("link[rel=canonical]")
@@ -65,7 +71,15 @@ class Sheet:
         recipe = self.recipe
         for state, selector in recipe.stops.items():
             if self.has(selector):
-                return Reading(state, note=f"The recipe's stop.{state} ({selector}) matches.")
+                # A wall that the recipe can answer pauses nobody, but it is no page to read either.
+                passable = state == "consent" and recipe.pages.accept
+                note = f"The recipe's stop.{state} ({selector}) matches."
+                return Reading("unrecognised" if passable else state, note=note)
+        doubted = doubts(recipe.pages, self.dom, self._events)
+        self._notes += doubted
+        if more := recipe.pages.more:
+            matched = "extended" in self._events or self.has(more)
+            self._selectors[f"the recipe's pages.more ({more})"] = matched
         if recipe.pages.require and not self.has(recipe.pages.require):
             return Reading("unrecognised", note=unmatched("pages.require", recipe.pages.require))
         self.dom.strip_tags(["script", "style"])  # or their code would count as text
@@ -77,7 +91,7 @@ class Sheet:
             subject = self._subject()
             outputs = [output for output in self._outputs() if not subject or output.id != subject.id]
         except Unmatched as error:
-            return Reading("unrecognised", subject=subject, note=str(error))
+            return Reading("unrecognised", subject=subject, note=" ".join([str(error), *doubted]))
         return Reading(
             "ok" if outputs else "empty",
             outputs,
@@ -151,17 +165,33 @@ class Sheet:
         if nameless := ids.count(""):
             self._notes.append(f"Left out, for want of an id: {nameless} of {len(ids)} {inside}.")
         prices = self._prices(shelf.key, shelf.price, cards)
+        attributes = self._attributes(shelf, cards)
+        # Counted shelf by shelf, or a longer shelf above would seem to push every output down.
+        places: defaultdict[str, Iterator[int]] = defaultdict(partial(count, 1))
+        positions = [next(places[said["shelf"]]) for said in attributes]
         return [
-            Output(key, title, shelf.kind, price=price, anchor=anchor(card))
-            for key, title, price, card in zip(ids, titles, prices, cards, strict=True)
+            Output(key, title, shelf.kind, price=price, anchor=anchor(card), position=place, attributes=said)
+            for key, title, price, card, place, said in zip(
+                ids, titles, prices, cards, positions, attributes, strict=True
+            )
             if key
         ]
+
+    def _attributes(self, shelf: Shelf, cards: Sequence[LexborNode]) -> list[dict[str, str]]:
+        """What the page says of each card. A missing attribute is no reason to lose the page."""
+        names = [shelf.name] * len(cards) if shelf.name else headings(self.dom, cards, shelf.heading)
+        columns = {"shelf": names}
+        if shelf.heading:
+            self._selectors[f"the recipe's {shelf.key}.heading ({shelf.heading})"] = any(names)
+        for name, source in shelf.attributes.items():
+            columns[name] = [_value(card, source)[:LONGEST_TITLE] for card in cards]
+            self._selectors[f"the recipe's {shelf.key}.attributes.{name} ({source})"] = any(columns[name])
+        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
     def _id(self, shelf: Shelf, card: LexborNode) -> str:
         if shelf.id == "link":
             return _first(map(self._leads_to, card.css(shelf.link)))
-        attribute = shelf.id.removeprefix("@")
-        return _first((node.attrs.get(attribute) or "").strip() for node in card.css(f"[{attribute}]"))
+        return _value(card, shelf.id)
 
     def _prices(
         self, table: str, selector: str, places: Sequence[LexborNode | LexborHTMLParser]
@@ -187,6 +217,13 @@ class Sheet:
 
 def _first(texts: Iterable[str]) -> str:
     return next(filter(None, texts), "")
+
+
+def _value(card: LexborNode, source: str) -> str:
+    """The text of a selector in the card, or the value of an `@attribute`."""
+    if not source.startswith("@"):
+        return _title(card.css(source))
+    return _first((node.attrs.get(source[1:]) or "").strip() for node in card.css(f"[{source[1:]}]"))
 
 
 def _title(nodes: Iterable[LexborNode]) -> str:
