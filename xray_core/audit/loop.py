@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import shlex
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
+from xray_core.analysis.judging import require_algorithm
 from xray_core.analysis.results import Results
-from xray_core.analysis.window import require_algorithm
 from xray_core.audit.collect import collect_rounds, contexts_a_visit
 from xray_core.audit.conclude import conclude
 from xray_core.audit.consent import introduce
@@ -18,15 +17,18 @@ from xray_core.audit.fill import fill_accounts
 from xray_core.audit.match import matched_groups, scout_inputs
 from xray_core.audit.place import add_tracked_inputs, place_inputs
 from xray_core.audit.plan import plan_study
+from xray_core.audit.preflight import preflight
 from xray_core.audit.request import AuditRequest, RunSettings
 from xray_core.audit.resume import service_of_new_study, service_of_study, take_changes
 from xray_core.audit.rounds import next_due, rounds_wanted, wait_for_next_round
 from xray_core.audit.start_workers import require_browser, started_workers
 from xray_core.audit.step_through import last_round, step_through
+from xray_core.commands import quoted
 from xray_core.plugins.plugin import Plugin
 from xray_core.progress import Progress
 from xray_core.sandbox.starting import RunningSandbox
 from xray_core.study.opening import is_study, reading, require_room, writing
+from xray_core.study.store import Study
 from xray_core.workers.dispatcher import Dispatcher
 from xray_core.workers.failures import Unreachable
 
@@ -44,6 +46,7 @@ def run_steps(
         study.set("truth", sandbox.target.truth(study.inputs()))
     if study.setting("deletion"):
         return
+    preflight(dispatcher, plugin)
     begin = sandbox.begin_round if sandbox else lambda number: None
     if study.config.stepped:
         if not study.units():
@@ -121,8 +124,7 @@ def resumable(folder: Path, progress: Progress) -> Iterator[None]:
         yield
     except KeyboardInterrupt:
         progress.say(
-            "Stopped, with nothing lost. To go on, "
-            f"repeat the command on the study {shlex.quote(str(folder))}"
+            f"Stopped, with nothing lost. To go on, repeat the command on the study {quoted(folder)}"
         )
         raise
 

@@ -11,10 +11,12 @@ import typer
 from xray_core.cli import (
     add,
     analyze,
+    bug_report,
     doctor,
     explain,
     export,
     forget,
+    label,
     login,
     new_plugin,
     parse,
@@ -25,20 +27,24 @@ from xray_core.cli import (
     serve,
     services,
     status,
+    try_service,
     verify,
 )
-from xray_core.errors import XRayError
+from xray_core.errors import OUT_OF_MEMORY, XRayError, is_out_of_memory
+from xray_core.report.text import plain
 from xray_core.version import __version__
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
 )
+app.command("try")(try_service.try_service)
 for command in (
     run.run,
     plan.plan,
     analyze.analyze,
     report.report,
     explain.explain,
+    label.label,
     status.status,
     export.export,
     serve.serve,
@@ -48,12 +54,14 @@ for command in (
     parse.parse,
     reparse.reparse,
     verify.verify,
+    bug_report.bug_report,
     services.services,
     new_plugin.new_recipe,
     new_plugin.new_plugin,
     doctor.doctor,
 ):
-    app.command()(command)
+    # An output's id may start with a dash.
+    app.command(context_settings={"ignore_unknown_options": command is explain.explain})(command)
 
 
 def _print_version(asked: bool) -> None:
@@ -80,18 +88,21 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="xray")
-    except (XRayError, OSError) as error:
-        if os.environ.get("XRAY_TRACEBACK"):
+    except Exception as error:
+        if os.environ.get("XRAY_TRACEBACK") or not (message := _message(error)):
             raise
-        from xray_core.report.text import plain
-
-        print(f"Error: {plain(_message(error), keep_lines=True)}", file=sys.stderr)
+        print(f"Error: {plain(message, keep_lines=True)}", file=sys.stderr)
         sys.exit(1)
 
 
-def _message(error: XRayError | OSError) -> str:
+def _message(error: Exception) -> str:
+    """Nothing for an error that is a bug, whose traceback is wanted."""
+    if is_out_of_memory(error):
+        return f"{OUT_OF_MEMORY} What was collected is kept."
     if isinstance(error, XRayError):
         return str(error)
+    if not isinstance(error, OSError):
+        return ""
     return (
         f"{error.filename or 'A file'} cannot be used ({error.strerror or error}). "
         "Check the disk's space and your rights, then repeat the command. What was collected is kept."

@@ -27,12 +27,17 @@ function find(value, key) {
 
 const words = (text) => text?.content ?? text?.runs?.[0].text ?? "";
 
-async function call(endpoint, body) {
+// Signed ahead of time: a pause between a scroll and its call would look like the end of the feed.
+const signature = (async () => {
   const now = Math.floor(Date.now() / 1000);
   const secret = document.cookie.match(/SAPISID=([^;]+)/)[1];
   const hash = await crypto.subtle.digest("SHA-1", new TextEncoder().encode(`${now} ${secret} ${origin}`));
   const digest = [...new Uint8Array(hash)].map((byte) => byte.toString(16).padStart(2, "0")).join("");
-  const headers = { "Content-Type": "application/json", Authorization: `SAPISIDHASH ${now}_${digest}` };
+  return `SAPISIDHASH ${now}_${digest}`;
+})();
+
+async function call(endpoint, body) {
+  const headers = { "Content-Type": "application/json", Authorization: await signature };
   const reply = await fetch(`/youtubei/v1/${endpoint}`, { method: "POST", headers, body: JSON.stringify(body) });
   return reply.json();
 }
@@ -87,7 +92,7 @@ const BUILDERS = {
     return el("yt-lockup-view-model", {}, thumbnail(href, channel, title, contentId),
       el("yt-lockup-metadata-view-model", {},
         el("h3", { title }, el("a", { href }, title)),
-        el("yt-content-metadata-view-model", {}, channel),
+        el("yt-content-metadata-view-model", {}, el("div", {}, el("span", {}, channel))),
         feedbackButton("Remove from watch history", metadata)));
   },
   shortsLockupViewModel(card) {
@@ -95,8 +100,24 @@ const BUILDERS = {
     const title = words(card.overlayMetadata.primaryText);
     return el("ytm-shorts-lockup-view-model", {}, thumbnail(href, "", title), el("h3", {}, el("a", { href }, title)));
   },
-  adSlotRenderer: (slot) =>
-    el("ytd-ad-slot-renderer", {}, adBody(find(slot, "url"), find(slot, "feedAdMetadataViewModel"))),
+  videoRenderer({ videoId, title, longBylineText, menu }) {
+    const href = `/watch?v=${videoId}`;
+    return el("ytd-video-renderer", {}, thumbnail(href, words(longBylineText), words(title), videoId),
+      el("div", {},
+        el("h3", {}, el("a", { id: "video-title", href }, words(title))),
+        el("ytd-channel-name", {}, el("span", { id: "text" }, words(longBylineText))),
+        feedbackButton("Remove from watch history", menu)));
+  },
+  adSlotRenderer(slot) {
+    const href = find(slot, "url");
+    const old = find(slot, "displayAdRenderer");
+    if (!old) return el("ytd-ad-slot-renderer", {}, adBody(href, find(slot, "feedAdMetadataViewModel")));
+    const [title, advertiser] = [old.titleText, old.secondaryText].map(words);
+    return el("ytd-ad-slot-renderer", {}, thumbnail(href, advertiser, title),
+      el("ytd-display-ad-renderer", {},
+        el("a", { id: "title-link", href }, title), el("div", { id: "secondary-text" }, advertiser)));
+  },
+  brandVideoShelfRenderer: ({ title, content }) => shelf("ytd-brand-video-shelf-renderer", title, content),
   richItemRenderer: ({ content }) => el("ytd-rich-item-renderer", {}, build([content])),
   richSectionRenderer: ({ content }) => el("ytd-rich-section-renderer", {}, build([content])),
   richShelfRenderer: ({ title, contents }) => shelf("ytd-rich-shelf-renderer", title, contents),
@@ -135,7 +156,8 @@ function showWatch(data, response) {
       el("ytd-watch-metadata", {}, el("h1", {}, title), words(find(data, "videoOwnerRenderer")?.title))),
     el("div", { id: "secondary" }, el("ytd-watch-next-secondary-results-renderer", {}, build(results)))));
   document.title = `${title} - YouTube`;
-  const next = results?.find((entry) => entry.lockupViewModel?.contentType)?.lockupViewModel.contentId;
+  const cards = results?.flatMap((entry) => entry.itemSectionRenderer?.contents ?? entry);
+  const next = find(cards?.find((card) => card.videoRenderer ?? card.lockupViewModel?.contentType), "videoId");
   const onEnd = () => next && setTimeout(() => player.isConnected && navigate(next), AUTOPLAY_MS);
   if (status === "OK") startPlayer(player, response, { preRoll: true, onEnd });
 }
@@ -162,9 +184,13 @@ function show(data) {
     pages.append(el("ytd-browse", { "page-subtype": "home" }, grid));
   }
   if (data.topbar) {
-    const accept = el("form", { action: "/save", method: "POST" }, el("button", {}, "Accept all"));
+    const answers = ["disableP13nButton", "agreeButton"].map((name) => {
+      const { text, command } = find(data.topbar, name).buttonRenderer;
+      const save = () => fetch(find(command, "savePreferenceUrl"), { method: "POST" });
+      return el("button", { onclick: () => save().then(() => location.reload()) }, words(text));
+    });
     const title = el("h1", {}, words(find(data.topbar, "interstitialTitle")));
-    pages.after(el("ytd-consent-bump-v2-lightbox", {}, el("div", { class: "plain" }, title, accept)));
+    pages.after(el("ytd-consent-bump-v2-lightbox", {}, el("div", { class: "plain" }, title, answers)));
   }
 }
 
