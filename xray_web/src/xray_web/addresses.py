@@ -13,15 +13,16 @@ from xray_core import XRayError
 LONGEST = 8000
 _TRACKING = re.compile(r"(utm_\w+|gclid|dclid|fbclid|msclkid)=", re.IGNORECASE)
 _HOST = re.compile(r"[\w-]+(\.[\w-]+)+\.?|localhost|[\da-f:]*:[\da-f:.]*")
+_LOGIN = re.compile(r"(?:[^/?#]*//)?[^/?#]*@([^/?#]*)")
 _SCHEME = re.compile(r"[a-z][a-z\d+.-]*:(?!\d+(/|$))", re.IGNORECASE)
 
 
 def tidy(text: str) -> str:
     """One spelling for a page's address, without the tags of the link that once led to it."""
     text = text.strip()
+    if login := _LOGIN.match(text[:LONGEST]):
+        raise XRayError(f"An address of {login[1][:80]} has a user's name or password in it. Take that out.")
     url = split(text if _SCHEME.match(text) else f"https://{text.removeprefix('//')}")
-    if url and "@" in url.netloc:
-        raise XRayError(f"An address of {url.hostname} has a user's name or password in it. Take that out.")
     if not url or not _HOST.fullmatch(url.hostname or "") or len(text) > LONGEST or not text.isprintable():
         raise XRayError(f"{text[:80]!r} is not a web address. Give one like https://example.org/page.")
     host = url.netloc.lower().removesuffix(":443" if url.scheme == "https" else ":80")
