@@ -38,7 +38,8 @@ def main() -> None:
         given = np.where(scores >= threshold, closest, "")
         agree = given == right
         print(
-            f"threshold {threshold:.2f}: {agree.mean():.0%} agree; {agree[given != ''].mean():.0%} of the labels "
+            f"threshold {threshold:.2f}: {agree.mean():.0%} agree; "
+            f"{agree[given != ''].mean():.0%} of the labels "
             f"are right; {agree[right != ''].mean():.0%} of the products on a listed topic get it"
         )
 

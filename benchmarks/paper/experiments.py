@@ -20,7 +20,7 @@ from benchmarks.paper.services import (
     placement_frame,
 )
 from xray_core import analyze
-from xray_core.analysis.window import ALGORITHMS
+from xray_core.analysis.judging import ALGORITHMS
 from xray_core.engine.planning.matching import match_inputs
 from xray_core.engine.planning.placement import coin_flips, place
 from xray_core.engine.planning.sizes import accounts_needed

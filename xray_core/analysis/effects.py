@@ -92,7 +92,7 @@ def _inputs_to_test(tables: Tables, instead: Mapping[int, int]) -> Bools:
     if tables.stepped:
         return tables.schedule.varies
     design = tables.design
-    tested = design.varies & (design.twins == np.arange(design.inputs))
+    tested: Bools = design.varies & (design.twins == np.arange(design.inputs))
     opposite = {(1 - design.columns[index]).tobytes(): index for index in np.flatnonzero(tested).tolist()}
     for index in np.flatnonzero(tested).tolist():
         other = opposite.get(design.columns[index].tobytes())
@@ -105,7 +105,10 @@ def _overall(
     seen: Bools, measured: Sequence[Measure], schedule: Schedule, asked: Bools, order: Order | None, seed: int
 ) -> Compared:
     inputs = np.flatnonzero(asked & (schedule.visited.size <= MOST_VISITS) & seen.any())
-    features = [seen, *(np.nan_to_num(each.numbers.scores) for each in measured if each.name == "share")]
+    features: list[Floats | Bools] = [
+        seen,
+        *(np.nan_to_num(each.numbers.scores) for each in measured if each.name == "share"),
+    ]
     p = overall_tails(features, schedule, inputs, seed) if len(inputs) else np.ones(0)
     guarded = p.copy()
     if order and (doubted := order.apart[inputs]).any():

@@ -105,7 +105,7 @@ def untestable_inputs(tables: Tables, clock: Floats | None, named: Callable[[Boo
 
 def about_the_schedule(tables: Tables, named: Callable[[Bools], str]) -> Iterator[str]:
     schedule = tables.schedule
-    arrived = (schedule.arrival < schedule.rounds).any(axis=0)
+    arrived = np.asarray((schedule.arrival < schedule.rounds).any(axis=0))
     if not arrived.all():
         yield f"No account has been visited since {named(~arrived)} arrived, so its effect is unknown."
     if (alike := arrived & ~schedule.varies).any():

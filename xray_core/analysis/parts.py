@@ -112,7 +112,7 @@ def _by_cluster(window: Window) -> list[Window]:
     cluster_of = named.where(named.notna(), named.index.to_series())
     sizes, table["cluster"] = cluster_of.value_counts(), table["account"].map(cluster_of)
     alike = table[table["input"] != ""].groupby(["input", "cluster", "from_round"])["account"].nunique()
-    whole = alike == alike.index.get_level_values("cluster").map(sizes)
+    whole = alike.eq(sizes, level="cluster")
     shared = {str(name) for name, everyone in whole.groupby(level="input").all().items() if everyone}
     if sizes.max() == 1 or not shared:
         return [window]

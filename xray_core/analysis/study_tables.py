@@ -82,7 +82,8 @@ def observations(study: Study, visits: Collection[int]) -> pd.DataFrame:
     place = pages.sort_values("page").groupby(["visit", pages["context"].cat.codes]).cumcount()
     pages["query"] = ("page " + (place + 1).astype(str)).astype("category")
     rows = study.db.execute(
-        """SELECT page, output, shown, coalesce(price + 0.0, -1), coalesce(position, 0), coalesce(description, 0),
+        """SELECT page, output, shown, coalesce(price + 0.0, -1), coalesce(position, 0),
+        coalesce(description, 0),
         coalesce(currency, '') FROM observations"""
     )
     columns = [

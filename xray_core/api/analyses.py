@@ -34,7 +34,8 @@ _PRICES = {
 _VISITS = dict.fromkeys(("visits_seen_with", "visits_with", "visits_seen_without", "visits_without"), "Int64")
 _EFFECTS = {
     "measure": str, "input": str, "against": object, "column": object, "value": object, "title": object,
-    "with": float, "without": float, "low": float, "high": float, "accounts_with": int, "accounts_without": int,
+    "with": float, "without": float, "low": float, "high": float,
+    "accounts_with": int, "accounts_without": int,
     "p_value": float, "q_value": float, "confirmed": bool, "held_back": bool, "note": str,
 }  # fmt: skip
 

@@ -40,12 +40,12 @@ def plain(source: Source, column: pd.Series[str], role: str) -> pd.Categorical |
     cells, codes = _parts(column)
     with located(source, column):
         if role == "time":
-            return read_times(cells)[codes]
+            return np.take(read_times(cells), codes)
         if role == "value":
             return recode(codes, plain_values(cells, source.point_is_usual))
         if role == "currency":
             return recode(codes, [cell.upper() for cell in cells])
-        return np.array(whole_numbers(cells, role, 1, source.point_is_usual), dtype=np.int64)[codes]
+        return np.array(whole_numbers(cells, role, 1, source.point_is_usual), dtype=np.int64).take(codes)
 
 
 def kinds(column: pd.Series[str]) -> pd.Categorical:
@@ -57,7 +57,7 @@ def kinds(column: pd.Series[str]) -> pd.Categorical:
 def measures(source: Source, column: pd.Series[str], name: str) -> NDArray[np.float64]:
     cells, codes = _parts(column)
     with located(source, column):
-        return decimals(cells, name, source.point_is_usual)[codes]
+        return decimals(cells, name, source.point_is_usual).take(codes)
 
 
 def ranks(source: Source, column: pd.Series[str]) -> tuple[NDArray[np.float64], list[str]]:

@@ -68,7 +68,7 @@ def read_labels(path: Path, layout: Layout) -> Labels:
     cells.check(source, text[key], spoilt)
     kinds = pd.DataFrame({name: _in_one_case(text[name]) for name in names}, text.index).astype(object)
     numbers = pd.DataFrame({name: cells.measures(source, text[name], name) for name in means}, text.index)
-    notes = text["model_note"].cat.categories if "model_note" in text else []
+    notes = list(text["model_note"].cat.categories) if "model_note" in text else []
     models = [mark[1] for note in notes if (mark := _MARKED.fullmatch(note))]
     corrected = 0
     if {"topic", "model_topic"} <= {*text.columns}:

@@ -15,7 +15,9 @@ CREATE TABLE IF NOT EXISTS holdings (
 CREATE TABLE IF NOT EXISTS notes (
     role TEXT, visitor TEXT, key TEXT, value TEXT NOT NULL, UNIQUE (role, visitor, key));
 CREATE TABLE IF NOT EXISTS topics (role TEXT, input TEXT, topic TEXT NOT NULL, UNIQUE (role, input));
-CREATE TABLE IF NOT EXISTS arrivals (role TEXT, visitor TEXT, input TEXT, round, UNIQUE (role, visitor, input));
+CREATE TABLE IF NOT EXISTS arrivals (
+    role TEXT, visitor TEXT, input TEXT, round, UNIQUE (role, visitor, input)
+);
 """
 
 

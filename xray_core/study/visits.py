@@ -25,7 +25,8 @@ WHERE excluded.title != title OR excluded.kind != kind
 """
 _KEEP_OBSERVATION = """
 INSERT INTO observations VALUES (
-    ?, (SELECT number FROM outputs WHERE id = ?), ?, ?, ?, ?, (SELECT number FROM descriptions WHERE attributes = ?))
+    ?, (SELECT number FROM outputs WHERE id = ?), ?, ?, ?, ?,
+    (SELECT number FROM descriptions WHERE attributes = ?))
 """
 _WHOLE = """
 SELECT round, account, min(visits.id) FROM visits JOIN rounds ON round = number

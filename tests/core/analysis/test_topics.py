@@ -57,7 +57,8 @@ def test_a_persons_own_labels(data):
     assert dataset.observations["stance"].tolist() == ["Pro", "Pro", "", "", "", "", ""]
     assert dataset.observations["channel (labels.csv)"].tolist()[:3] == ["1", "1", ""]
     assert dataset.label_source == (
-        "The labels ('stance', 'channel (labels.csv)') come from labels.csv, which the investigator supplied. "
+        "The labels ('stance', 'channel (labels.csv)') come from labels.csv, which the investigator "
+        "supplied. "
         "Of 6 outputs, 4 have no label. 1 of the file's rows matches no output."
     )
     chosen = labelled(data, by=["stance"], means=["score"])

@@ -10,11 +10,11 @@ import numpy as np
 from xray_core.engine.arrays import Bools, Floats, Ints, batches, centred_within, row_quantiles
 from xray_core.engine.design import Design
 from xray_core.engine.effects.causes import fits, without_extremes, worth_testing
+from xray_core.engine.effects.changes import own_swings, promising_changes
 from xray_core.engine.false_discoveries import FALSE_DISCOVERY_RATE
 from xray_core.engine.proof.order import neighbours
 from xray_core.engine.proof.significance import measured_tail, rough_tail
 from xray_core.engine.schedule import Schedule
-from xray_core.engine.stepped.changes import own_swings, promising_changes
 
 _FEWEST_WITNESSES = 4  # accounts that differ from the usual one
 

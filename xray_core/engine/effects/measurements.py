@@ -96,7 +96,7 @@ def measurements(
     for part in (occasion, turn, schedule.blocks[account]):
         key = key * (int(part.max(initial=0)) + 1) + part
     order = np.argsort(key, kind="stable")
-    sitting = np.cumsum(np.diff(key[order], prepend=key[order][:1]) > 0)
+    sitting = np.cumsum(np.diff(key[order], prepend=key[order][:1]) > 0, dtype=np.int64)
     return Measurements(
         row[order],
         account[order],

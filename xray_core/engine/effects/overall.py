@@ -11,11 +11,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from xray_core.engine.arrays import Bools, Floats, Ints, batches
+from xray_core.engine.effects.changes import response
 from xray_core.engine.effects.measurements import Contrast
 from xray_core.engine.effects.sizes import student
 from xray_core.engine.proof.schedule_test import redrawn
 from xray_core.engine.schedule import Schedule
-from xray_core.engine.stepped.changes import response
 
 MOST_VISITS = 4000  # accounts times rounds
 _DRAWS = (2000, 40_000)
@@ -85,7 +85,7 @@ def _way_of_drawing(schedule: Schedule, index: int) -> bytes:
 
 def _standardised(feature: Floats | Bools, schedule: Schedule) -> Floats:
     """Rows by visits: less what all share at the time or, in a stepped study, what an account always has."""
-    shown = feature[np.count_nonzero(feature.any(axis=2), axis=1) > 1].astype(np.float32)
+    shown: Floats = feature[np.count_nonzero(feature.any(axis=2), axis=1) > 1].astype(np.float32)
     if not len(shown):
         return shown
     visited = schedule.visited.astype(np.float32)

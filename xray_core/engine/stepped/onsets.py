@@ -56,7 +56,7 @@ def onsets(seen: Bools, visited: Bools) -> Onsets:
 def _onsets(seen: Bools, visited: Bools, kinds: Floats) -> tuple[Floats, Floats, Floats]:
     """The odds, the suddenness, and the posterior over the `kinds` of output, whose prior is given."""
     outputs, accounts, rounds = seen.shape
-    anywhere, turn = seen.any(axis=1), np.arange(rounds + 1)
+    anywhere, turn = np.asarray(seen.any(axis=1)), np.arange(rounds + 1)
     first, last = anywhere.argmax(axis=1), rounds - 1 - anywhere[:, ::-1].argmax(axis=1)
     # Once nobody sees it any more, its campaign may be over, so those visits say nothing.
     state = np.where(seen, 2, visited & (turn[:-1] <= last[:, None, None]))

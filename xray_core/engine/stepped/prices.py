@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from xray_core.engine.arrays import Bools, Floats, Ints, group_medians
+from xray_core.engine.effects.changes import promising_changes
 from xray_core.engine.effects.comparison import compare_stepped
 from xray_core.engine.effects.measurements import measurements
 from xray_core.engine.effects.prices import SAME, Cause, PriceResult
@@ -13,7 +14,6 @@ from xray_core.engine.effects.sizes import fit_sizes
 from xray_core.engine.false_discoveries import FALSE_DISCOVERY_RATE
 from xray_core.engine.proof.guards import Guard
 from xray_core.engine.schedule import Schedule
-from xray_core.engine.stepped.changes import promising_changes
 
 _MOST_CAUSES = 4
 

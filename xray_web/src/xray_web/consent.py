@@ -29,8 +29,12 @@ def button_for(accept: str) -> str:
 
 def doubt(dom: LexborHTMLParser, accept: str) -> str:
     if not accept and dom.css_first(KNOWN_BUTTONS):
-        return "The page asks for consent, and got no answer, so it may not target ads. See the option accept."
-    if dom.css_first("script[src*='cookieconsent' i]") and not dom.css_first("#cc-main, #cc--main, .cc-window"):
+        return (
+            "The page asks for consent, and got no answer, so it may not target ads. See the option accept."
+        )
+    if dom.css_first("script[src*='cookieconsent' i]") and not dom.css_first(
+        "#cc-main, #cc--main, .cc-window"
+    ):
         return (
             "The page has a consent library but no banner. Such a library can hide its banner from automated "
             "browsers, and XRay does not conceal that it is one, so the page may not target ads."

@@ -85,5 +85,7 @@ def _picture_name(address: str) -> str:
     path, pairs = url.path.partition(";")[0].lstrip("./"), sorted(parse_qsl(url.query))
     kept = [pair for pair in pairs if _NAMES_CREATIVE.fullmatch(pair[0])]
     if not kept and not _FILE.search(f"/{path}"):
-        kept = [pair for pair in pairs if not (_CACHE_BUSTER.fullmatch(pair[0]) or _RANDOM.fullmatch(pair[1]))]
+        kept = [
+            pair for pair in pairs if not (_CACHE_BUSTER.fullmatch(pair[0]) or _RANDOM.fullmatch(pair[1]))
+        ]
     return f"{path}?{kept}"
