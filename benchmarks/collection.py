@@ -19,7 +19,8 @@ import httpx
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 
-from xray_core.accounts.browser import chrome
+from xray_core.accounts.browser import chrome, settings
+from xray_core.accounts.persona import Persona
 from xray_core.audit.collect import visit_accounts
 from xray_core.audit.loop import run_steps
 from xray_core.audit.plan import plan_study
@@ -69,12 +70,12 @@ def bare_selenium(visits: Visits, plugin: Plugin, folder: Path) -> None:
     for account, urls in visits.items():
         options = webdriver.ChromeOptions()
         options.binary_location = chrome.find_browser()
-        options.add_experimental_option("prefs", chrome.PREFERENCES)
-        chrome.forget_tabs(folder / account)
+        options.add_experimental_option("prefs", settings.preferences(Persona()))
+        settings.forget_tabs(folder / account)
         for flag in (
-            *chrome.flags(folder / account, live=False),
-            *chrome.HEADLESS,
-            "--window-size=1366,1000",
+            *settings.flags(folder / account, Persona(), live=False),
+            *settings.HEADLESS,
+            settings.WINDOW,
         ):
             options.add_argument(flag)
         with webdriver.Chrome(options, Service(chrome.find_driver())) as driver:

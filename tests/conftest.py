@@ -15,6 +15,8 @@ from xray_core.testing.processes import forking
 
 # Tests run several at a time, and the arrays are small.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# A test never downloads a driver.
+os.environ["SE_OFFLINE"] = "true"
 # Or the collector walks every imported library again and again.
 gc.set_threshold(20_000)
 
@@ -76,6 +78,8 @@ def missing(marker):
             return str(error)
     if marker == "dovecot" and not shutil.which("dovecot", path=f"{os.environ['PATH']}:/usr/sbin"):
         return "Dovecot is not installed (on Debian: apt-get install dovecot-imapd)."
+    if marker == "proxy" and not (shutil.which("tinyproxy") and shutil.which("microsocks")):
+        return "The proxy servers are not installed (on Debian: apt-get install tinyproxy-bin microsocks)."
     return None
 
 

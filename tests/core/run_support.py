@@ -121,6 +121,7 @@ def scripted_site(answer):
         def do_GET(self):
             body = self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()
             request = SimpleNamespace(path=self.path, headers=self.headers, body=body, time=time.monotonic())
+            request.sender = self.client_address[0]
             if self.path == "/favicon.ico":
                 self.send_error(404)
                 return

@@ -9,7 +9,7 @@ from selenium.webdriver import ActionChains
 from selenium.webdriver.remote.command import Command
 
 from xray_core.accounts.browser import reaper
-from xray_core.accounts.browser.transport import BROWSER_FAULTS, start_chrome
+from xray_core.accounts.browser.driver import BROWSER_FAULTS, start_chrome
 from xray_core.serve.server import EXTENSION
 
 PATIENCE = 60

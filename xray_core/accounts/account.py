@@ -100,7 +100,10 @@ class Account:
     def request(
         self, method: str, url: str, *, body: str | None = None, headers: Mapping[str, str] | None = None
     ) -> Page:
-        """Call the site as the open page's own script would. The answer is not parsed for stop signs."""
+        """Call the site as the open page's own script would. The answer is not parsed for stop signs.
+
+        With no page open, the call comes from a blank page at the called site, which is not asked for it.
+        """
         url = self._absolute(url)
         return self._session.exchange(
             self._role,
@@ -123,7 +126,10 @@ class Account:
         self, *, context: str = "", scroll: bool = False, wait_for: str = "", deep: bool = False
     ) -> Page:
         """The page that `browser` shows now."""
-        reply = self._browser().snapshot(scroll=scroll, wait_for=wait_for, deep=deep)
+        browser = self._browser()
+        reply = self._session.through_proxy(
+            lambda: browser.snapshot(scroll=scroll, wait_for=wait_for, deep=deep)
+        )
         page = Page(reply.url, reply.body, status=reply.status, context=context, part=self._role)
         self._session.heed_stop_signs(page)
         return page

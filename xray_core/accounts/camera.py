@@ -23,8 +23,8 @@ def take_pictures(session: Session, page: Page, pictured: Collection[str]) -> di
     wanted = {each.id for each in outputs if each.id not in pictured and tries[each.id] < TRIES}
     if not wanted or not _in_browser(session, page):
         return {}
+    from xray_core.accounts.browser.driver import BROWSER_FAULTS
     from xray_core.accounts.browser.pictures import photograph
-    from xray_core.accounts.browser.transport import BROWSER_FAULTS
 
     tries.update(wanted)
     with suppress(*BROWSER_FAULTS):
@@ -46,8 +46,8 @@ def outlined_screenshot(session: Session, page: Page) -> bytes | None:
     """A PNG of the browser's open page, which is `page`, with its outputs outlined."""
     if not _in_browser(session, page):
         return None
+    from xray_core.accounts.browser.driver import BROWSER_FAULTS
     from xray_core.accounts.browser.pictures import outlined
-    from xray_core.accounts.browser.transport import BROWSER_FAULTS
 
     with suppress(*BROWSER_FAULTS):
         cards = [card for _, card in _cards(session, page)]

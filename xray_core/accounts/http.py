@@ -9,16 +9,20 @@ from functools import cache
 from http.cookiejar import LWPCookieJar
 from pathlib import Path
 from urllib.parse import urlencode, urljoin, urlsplit
+from urllib.request import getproxies, proxy_bypass
 
 import httpx
 from selectolax.lexbor import LexborNode
+from socksio import SOCKSError
 
 from xray_core.accounts.access import is_loopback
-from xray_core.accounts.transport import Reply, retry_after
+from xray_core.accounts.devices import SIGNATURE
+from xray_core.accounts.notices import mentioning_silence
+from xray_core.accounts.persona import Persona
+from xray_core.accounts.transport import Reply, machine_proxy_fault, retry_after
 from xray_core.errors import TryAgain, XRayError
 from xray_core.files.pages import PAGE_LIMIT, decode_page
 from xray_core.model import Page
-from xray_core.version import __version__
 
 _NOT_SENT = ("submit", "button", "image", "reset", "file")
 
@@ -29,26 +33,37 @@ def _trusted_roots() -> ssl.SSLContext:
 
 
 class HttpTransport:
-    def __init__(self, profile: Path, *, live: bool, timeout: float) -> None:
-        self._file = profile / "cookies.txt"
+    def __init__(
+        self, profile: Path, persona: Persona, *, live: bool, timeout: float, relay: str = ""
+    ) -> None:
+        self._file, self._timeout = profile / "cookies.txt", timeout
+        self._referrer = {"Referer": persona.referrer} if persona.referrer else {}
+        self._by_machine_settings = live and not relay
         self._jar = LWPCookieJar()
         with suppress(FileNotFoundError):
             self._jar.load(str(self._file), ignore_discard=True)
-        self._client = httpx.Client(
-            cookies=self._jar,
-            follow_redirects=True,
-            timeout=timeout,
-            trust_env=live,
-            verify=_trusted_roots(),
-            headers={"User-Agent": f"XRay/{__version__} (transparency audit)"},
-            event_hooks={} if live else {"request": [_refuse_real_sites]},
-        )
+        try:
+            self._client = httpx.Client(
+                cookies=self._jar,
+                follow_redirects=True,
+                timeout=timeout,
+                proxy=relay or None,
+                trust_env=self._by_machine_settings,
+                verify=_trusted_roots(),
+                headers={"User-Agent": SIGNATURE, **persona.headers()},
+                event_hooks={} if live else {"request": [_refuse_real_sites]},
+            )
+        except (ValueError, httpx.InvalidURL):  # which quotes the proxy's address
+            fault = machine_proxy_fault(
+                "cannot be used: its address must be http://HOST:PORT or socks5://HOST:PORT"
+            )
+            raise XRayError(str(fault)) from None
 
     def start(self) -> None:
         pass
 
     def load(self, url: str, *, scroll: bool, wait_for: str, deep: bool = False) -> Reply:
-        return self.request("GET", url, None, {})
+        return self.request("GET", url, None, self._referrer)
 
     def submit(self, page: Page, selector: str, values: Mapping[str, str], wait_for: str) -> Reply:
         chosen = form = page.dom().css_first(selector)
@@ -68,18 +83,20 @@ class HttpTransport:
         return self.request("POST", action, urlencode(fields), headers)
 
     def request(self, method: str, url: str, body: str | None, headers: Mapping[str, str]) -> Reply:
+        data = bytearray()
         try:
-            with self._client.stream(method, url, content=body, headers=headers) as response:
-                data = bytearray()
+            with (
+                mentioning_silence(url, self._timeout, lambda: bool(data)),
+                self._client.stream(method, url, content=body, headers=headers) as response,
+            ):
                 for chunk in response.iter_bytes():
                     data += chunk
                     if len(data) > PAGE_LIMIT:
                         return Reply(str(response.url), 413, "")
         except (httpx.InvalidURL, httpx.UnsupportedProtocol) as error:
             raise XRayError(f"{url!r} is not a web address ({error}). Correct it.") from error
-        except httpx.HTTPError as error:
-            cause = str(error) or type(error).__name__
-            raise TryAgain(f"{urlsplit(url).netloc} did not answer ({cause.rstrip('.')}).") from error
+        except (httpx.HTTPError, SOCKSError) as error:
+            raise self._fault(url, error) from error
         text = decode_page(bytes(data), response.charset_encoding)
         wait = retry_after(response.headers.get("Retry-After"))
         return Reply(str(response.url), response.status_code, text, wait)
@@ -92,6 +109,21 @@ class HttpTransport:
         draft = self._file.with_suffix(".draft")
         self._jar.save(str(draft), ignore_discard=True)
         draft.replace(self._file)
+
+    def _fault(self, url: str, error: Exception) -> TryAgain:
+        site, cause = urlsplit(url).netloc, (str(error) or type(error).__name__).rstrip(".")
+        if self._by_machine_settings and _has_machine_proxy(url):
+            # Through a proxy, the only connection that this machine makes is the one to the proxy.
+            if isinstance(error, httpx.ConnectError | httpx.ConnectTimeout) and "ssl" not in cause.lower():
+                return machine_proxy_fault(f"did not answer ({cause})")
+            if isinstance(error, httpx.ProxyError | SOCKSError):
+                return machine_proxy_fault(f"did not connect to {site} ({cause})")
+        return TryAgain(f"{site} did not answer ({cause}).")
+
+
+def _has_machine_proxy(url: str) -> bool:
+    parts = urlsplit(url)
+    return bool({parts.scheme, "all"} & set(getproxies())) and not proxy_bypass(parts.netloc)
 
 
 def _refuse_real_sites(request: httpx.Request) -> None:

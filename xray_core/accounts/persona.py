@@ -26,7 +26,7 @@ class Persona:
     timezone: str = ""
     location: str = ""
     referrer: str = ""
-    cookies: str = "allowed"
+    cookies: str = ""
     proxy: str = ""
 
     @classmethod
@@ -40,7 +40,7 @@ class Persona:
             timezone=level.get("timezone", ""),
             location=level.get("location", ""),
             referrer="" if referrer == NONE else _as_header(referrer),
-            cookies=level.get("cookies", "allowed"),
+            cookies=level.get("cookies", ""),
             proxy="" if proxy in DIRECT else proxy,
         )
 

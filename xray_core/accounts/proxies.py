@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from hashlib import sha256
 from urllib.parse import unquote, urlsplit
 
+from xray_core.accounts.access import is_loopback
 from xray_core.accounts.secrets import read_secret, variable
 from xray_core.errors import XRayError
 
@@ -24,6 +25,11 @@ class Proxy:
     port: int = field(repr=False)
     user: str = field(repr=False)
     password: str = field(repr=False)
+
+    @property
+    def as_a_page_shows_it(self) -> str:
+        """To be blanked in all that is stored. A host that is common text is blanked only with its port."""
+        return self.host if "." in self.host and not is_loopback(self.host) else f"{self.host}:{self.port}"
 
     @property
     def remedy(self) -> str:

@@ -6,13 +6,18 @@ import time
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, ExitStack, nullcontext
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, cast
 from urllib.parse import urlsplit
 
+from xray_core.accounts.notices import tell
+from xray_core.accounts.persona import Persona
 from xray_core.accounts.profiles import profile_folder, profile_owner
+from xray_core.accounts.proxies import proxy_of
+from xray_core.accounts.relay import Relay
 from xray_core.accounts.resources import Resources
-from xray_core.accounts.transport import Reply, Transport
-from xray_core.errors import AccountPaused, TryAgain
+from xray_core.accounts.transport import Reply, Transport, machine_proxy_fault
+from xray_core.errors import AccountPaused, TryAgain, XRayError
 from xray_core.model import USABLE_STATES, Page, Reading
 from xray_core.plugins.plugin import Plugin, redact
 from xray_core.sandbox.server import COOKIE, sign_in_cookie
@@ -35,13 +40,22 @@ class GaveUp(TryAgain):
 
 
 class Session:
-    def __init__(self, resources: Resources, name: str, fields: Mapping[str, str], round_number: int) -> None:
+    def __init__(
+        self,
+        resources: Resources,
+        name: str,
+        fields: Mapping[str, str],
+        round_number: int,
+        levels: Mapping[str, str] | None = None,
+    ) -> None:
         self.resources, self.name, self.fields = resources, name, fields
         self.actions: list[Action] = []
         self.titles: dict[str, str] = {}  # of the subjects of the pages that were read
         self.unsure: set[str] = set()  # inputs whose arrival could not be established
         self.browser_used: dict[str, str] = {}  # its version and settings
         self._round = round_number
+        self._levels = levels or {}
+        self._relay: Relay | None = None
         self._step = 0
         self._transports: dict[str, Transport] = {}
         self._latest: tuple[Page, Page, Reading] | None = None
@@ -55,16 +69,25 @@ class Session:
         if owner not in self._transports:
             access = self.resources.access
             profile = profile_folder(access.folder, self.name, owner)
+            persona = Persona.of(self._levels)
+            relay = self._relay_to(persona.proxy) if persona.proxy else ""
             if access.browser:
                 from xray_core.accounts.browser.transport import BrowserTransport
 
                 self._transports[owner] = BrowserTransport(
-                    profile, live=access.live, timeout=access.timeout, visible=access.visible
+                    profile,
+                    persona,
+                    live=access.live,
+                    timeout=access.timeout,
+                    visible=access.visible,
+                    relay=relay,
                 )
             else:
                 from xray_core.accounts.http import HttpTransport
 
-                self._transports[owner] = HttpTransport(profile, live=access.live, timeout=access.timeout)
+                self._transports[owner] = HttpTransport(
+                    profile, persona, live=access.live, timeout=access.timeout, relay=relay
+                )
         return self._transports[owner]
 
     def browser(self, role: str) -> BrowserTransport:
@@ -72,10 +95,12 @@ class Session:
         return cast("BrowserTransport", self.transport(role))
 
     def close(self) -> None:
-        if self.resources.access.browser:
-            for owner in self._transports:
-                self.browser_used.update(self.browser(owner).description)
         with ExitStack() as stack:
+            if self._relay:
+                stack.callback(self._relay.close)
+                self._relay = None
+            for owner in self._transports if self.resources.access.browser else ():
+                stack.callback(self._note, self.browser(owner))
             while self._transports:
                 stack.callback(self._transports.popitem()[1].close)
 
@@ -134,7 +159,7 @@ class Session:
         for attempt in range(ATTEMPTS):
             page = None
             try:
-                reply = send(self._on_turn(role, side, site))
+                reply = self.through_proxy(partial(send, self._on_turn(role, side, site)))
                 page = Page(reply.url, reply.body, status=reply.status, context=context, part=role)
                 if kind != "request":
                     self.heed_stop_signs(page)
@@ -157,6 +182,14 @@ class Session:
         self.log(kind, target, "ok" if page.status < 400 else "unavailable")
         return page
 
+    def through_proxy(self, fetch: Callable[[], Reply]) -> Reply:
+        """A proxy's fault must not pass for the site's."""
+        with self._relay.blamed() if self._relay else nullcontext():
+            reply = fetch()
+        if reply.status == 407:
+            raise XRayError(str(machine_proxy_fault("asks for a user name and a password (status 407)")))
+        return reply
+
     def wait_out(self, fault: TryAgain, attempt: int, site: str = "") -> None:
         wait = self.resources.back_off(attempt) if fault.wait is None else fault.wait
         if site and (fault.wait or fault.reason == "rate_limited"):
@@ -164,6 +197,25 @@ class Session:
         if wait > LONGEST_WAIT:
             raise AccountPaused(f"The site asks it to wait {wait / 60:.0f} minutes.", "rate_limited")
         self.resources.sleep(wait)
+
+    def _relay_to(self, name: str) -> str:
+        if not self.resources.access.live:
+            raise XRayError(f"The proxy {name!r} cannot reach a sandbox. Use it in a --live audit.")
+        if self._relay is None:
+            proxy = proxy_of(self.name, name)
+            self.resources.conceal(proxy.as_a_page_shows_it)
+            self._relay = Relay(proxy, self.resources.access.timeout)
+        return self._relay.address
+
+    def _note(self, browser: BrowserTransport) -> None:
+        self.browser_used.update(browser.description)
+        for site in browser.stray_tabs:
+            self.log("stray_tab", site, "unplanned")
+            tell(
+                f"A tab that XRay did not open showed {site} in the browser of account {self.name}, "
+                "which may now hold an input that the study does not know. "
+                "Set XRAY_BROWSER to a browser that you do not use yourself."
+            )
 
     def _on_turn(self, role: str, side: Plugin, site: str) -> Transport:
         """The transport, once it is ready and the site's pace allows a request."""

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import os
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 from email.utils import parsedate_to_datetime
 from typing import Protocol
 
+from xray_core.errors import TryAgain
 from xray_core.model import Page
+
+_PROXY_VARIABLES = ("http_proxy", "https_proxy", "all_proxy")
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,13 @@ class Transport(Protocol):
     def set_cookie(self, url: str, name: str, value: str) -> None: ...
 
     def close(self) -> None: ...
+
+
+def machine_proxy_fault(trouble: str) -> TryAgain:
+    """For the proxy that the machine is set up with, which httpx and Chrome use by themselves."""
+    variables = sorted(name for name in os.environ if name.lower() in _PROXY_VARIABLES and os.environ[name])
+    place = " and ".join(variables) or "this computer's network settings"
+    return TryAgain(f"The proxy in {place} {trouble}. Correct that setting, or remove it.")
 
 
 def retry_after(header: str | None) -> float | None:

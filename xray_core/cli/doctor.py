@@ -1,7 +1,9 @@
 from __future__ import annotations
 
 import platform
+import sys
 import tempfile
+from contextlib import closing
 from pathlib import Path
 
 import typer
@@ -12,7 +14,10 @@ from xray_core.version import __version__
 
 
 def doctor() -> None:
-    """Check the plugins and the browser. Contacts no site."""
+    """Check the plugins and the browser.
+
+    It contacts no site, except to download a driver for the browser if none fits.
+    """
     checks = [(True, f"xray-core {__version__} on Python {platform.python_version()}")]
     checks += [
         (False, entry["error"]) if "error" in entry else (True, f"service {entry['name']} {entry['version']}")
@@ -28,11 +33,17 @@ def doctor() -> None:
 
 
 def _try_browser() -> str:
-    from xray_core.accounts.browser.chrome import find_browser
-    from xray_core.accounts.browser.transport import start_chrome
+    from xray_core.accounts.browser.chrome import FOR_TESTING, find_browser
+    from xray_core.accounts.browser.transport import BrowserTransport
+    from xray_core.accounts.persona import Persona
 
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:
-        driver = start_chrome(Path(profile), live=False)
-        version = driver.capabilities["browserVersion"]
-        driver.quit()
-    return f"browser {find_browser()} {version} starts under its driver"
+        with closing(BrowserTransport(Path(profile), Persona(), live=False, timeout=30)) as browser:
+            browser.start()
+    verdict = f"browser {find_browser()} {browser.description['version']} starts under its driver"
+    if sys.platform == "darwin" and FOR_TESTING not in find_browser():
+        verdict += (
+            ". Links that you click in other programs can land in an audit's hidden Chrome. "
+            f"To rule that out, put {FOR_TESTING} in Applications."
+        )
+    return verdict

@@ -27,6 +27,7 @@ def login(
     """Open a plain browser on an account's profile, to sign in.
 
     It is also the way to answer a robot check or a consent page. Open no input or output there.
+    In a study with --vary, start the run first: each account then signs in with its own levels.
     """
     from xray_core.accounts.browser.sign_in import sign_in
     from xray_core.audit.lists import read_accounts
@@ -35,7 +36,7 @@ def login(
     from xray_core.study.opening import is_study, reading, require_room
 
     chosen = [*(names or []), *(account.name for account in (read_accounts(accounts) if accounts else []))]
-    kept = None
+    kept, levels = None, {}
     if is_study(study):
         with reading(study) as opened:
             config, members = opened.config, opened.everyone()
@@ -46,6 +47,7 @@ def login(
         for name in set(chosen) - {account.name for account in members}:
             raise XRayError(f"{study} has no account {name!r}. It has: {', '.join(m.name for m in members)}.")
         service, kept = config.service, config.options
+        levels = {account.name: account.levels for account in members}
         chosen = chosen or [account.name for account in members if account.paused]
     require_room(study)
     if not service:
@@ -56,5 +58,5 @@ def login(
     if not live:
         raise XRayError(f"Signing in opens the real site, {plugin.service.site}. Add --live.")
     for name in chosen:
-        print(plain(f"Sign in as {name}, then quit that browser."), file=sys.stderr)
-        sign_in(study, name, plugin)
+        print(plain(f"Sign in as {name}, then press Enter here."), file=sys.stderr)
+        sign_in(study, name, plugin, levels.get(name, {}))

@@ -57,7 +57,12 @@ def parse(service: str, body: str, url: str = "", options: Options = None) -> Re
 
 @contextmanager
 def sandbox_account(
-    service: str, *, browser: bool = False, options: Options = None, switches: Mapping[str, str] | None = None
+    service: str,
+    *,
+    browser: bool = False,
+    options: Options = None,
+    switches: Mapping[str, str] | None = None,
+    levels: Mapping[str, str] | None = None,
 ) -> Iterator[tuple[Account, Visitor]]:
     """An empty account on the service's sandbox, and the sandbox's own view of what it holds."""
     plugin = load(service, options)
@@ -73,7 +78,7 @@ def sandbox_account(
             stand_ins=running.stand_ins,
             browser=browser,
         )
-        with _account(access, running.account_fields(ACCOUNT)) as account:
+        with _account(access, running.account_fields(ACCOUNT), levels) as account:
             yield account, Visitor(running.target.informant, ACCOUNT)
 
 
@@ -85,13 +90,14 @@ def live_account(
     browser: bool = False,
     options: Options = None,
     fields: Mapping[str, str] | None = None,
+    levels: Mapping[str, str] | None = None,
 ) -> Iterator[Account]:
     """An unpaced account with no sandbox, for a test whose options lead to loopback servers of its own."""
     given = given_options(load(service, options))
     access = Access(
         study_id=str(folder), folder=folder, service=service, options=given, browser=browser, pace=0
     )
-    with _account(access, fields or {}) as account:
+    with _account(access, fields or {}, levels) as account:
         yield account
 
 
@@ -107,9 +113,11 @@ def read(plugin: Plugin, page: Page) -> Reading:
 
 
 @contextmanager
-def _account(access: Access, fields: Mapping[str, str]) -> Iterator[Account]:
+def _account(
+    access: Access, fields: Mapping[str, str], levels: Mapping[str, str] | None
+) -> Iterator[Account]:
     with (
         closing(Resources(access, LocalPace())) as resources,
-        closing(Session(resources, ACCOUNT, fields, 1)) as session,
+        closing(Session(resources, ACCOUNT, fields, 1, levels)) as session,
     ):
         yield Account(session)

@@ -57,7 +57,7 @@ class JobResult:
 
 
 def run_job(resources: Resources, job: Job) -> JobResult:
-    session = Session(resources, job.account.name, job.account.fields, abs(job.round))
+    session = Session(resources, job.account.name, job.account.fields, abs(job.round), job.account.levels)
     result = JobResult(
         job, session.actions, titles=session.titles, unsure=session.unsure, browser=session.browser_used
     )

@@ -22,12 +22,17 @@ def loopback_web(pages):
             for name in "ABC":
                 text = text.replace(f"@{name}", getattr(web, name))
             self.send_response(200)
-            self.send_header("Content-Type", "text/html; charset=utf-8")
+            kind, start = "text/html", "<!doctype html>"
             self.send_header("Accept-CH", "Sec-CH-UA-Model")
+            if path.endswith(".js"):
+                kind, start = "text/javascript", ""
+            self.send_header("Content-Type", f"{kind}; charset=utf-8")
+            if path == "/sign-in":
+                self.send_header("Set-Cookie", "who=me")
             if path == "/track":
                 self.send_header("Set-Cookie", "id=7; SameSite=None; Secure; Max-Age=999")
             self.end_headers()
-            self.wfile.write(f"<!doctype html>{text}".encode())
+            self.wfile.write(f"{start}{text}".encode())
 
         def log_message(self, *arguments):
             pass

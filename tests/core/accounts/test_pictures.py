@@ -54,15 +54,18 @@ def resources(tmp_path, monkeypatch):
             yield resources
 
 
-def test_each_new_output_gets_a_picture_of_its_own_card(resources):
-    job = Job("collect_outputs", AccountRecord("a01"), pictured=frozenset({"gray"}), outlined=True)
+@pytest.mark.parametrize("levels", [{}, {"device": "iphone"}])
+def test_each_new_output_gets_a_picture_of_its_own_card(resources, levels):
+    job = Job(
+        "collect_outputs", AccountRecord("a01", levels=levels), pictured=frozenset({"gray"}), outlined=True
+    )
     result = run_job(resources, job)
     assert not result.failure
     (collected,) = result.pages
     assert set(collected.pictures) == {"red", "green", "orange", "purple", "blue", "teal"}
     for colour, data in collected.pictures.items():
         picture = Image.open(BytesIO(data))
-        assert picture.width == 2 * picture.height >= 200 and len(data) < 10_000
+        assert picture.size == ((600, 300) if levels else (200, 100)) and len(data) < 10_000
         inside = picture.crop((3, 3, picture.width - 3, picture.height - 3))
         for extremes, expected in zip(inside.getextrema(), ImageColor.getrgb(colour), strict=True):
             assert extremes == pytest.approx((expected, expected), abs=40), colour
@@ -71,4 +74,5 @@ def test_each_new_output_gets_a_picture_of_its_own_card(resources):
     assert result.browser["version"][0].isdigit() and result.browser["third_party_cookies"] == "allowed"
     shot = Image.open(BytesIO(collected.screenshot)).convert("RGB")
     assert shot.height > 5000
-    assert [shot.getpixel((x, 150)) for x in (206, 100)] == [(230, 0, 126), (255, 0, 0)]
+    scale = 3 if levels else 1
+    assert [shot.getpixel((x * scale, 150 * scale)) for x in (206, 100)] == [(230, 0, 126), (255, 0, 0)]

@@ -6,7 +6,7 @@ from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.select import Select
 from selenium.webdriver.support.wait import WebDriverWait
 
-from xray_core.accounts.browser.transport import start_chrome
+from xray_core.accounts.browser.driver import start_chrome
 
 pytestmark = pytest.mark.browser
 

@@ -25,10 +25,11 @@ class DevTools:
     """A lost line raises ConnectionError, and a silent one TimeoutError."""
 
     def __init__(self, port: int, timeout: float) -> None:
-        self.listener: Callable[[str, Answer], None] = lambda event, details: None
-        """Told of events, in the line's own thread: it may `send`, and must not `call`."""
+        self.listeners: dict[str, Callable[[Answer], object]] = {}
+        """By event. They run in the line's own thread, so they may `send`, and must not `call`."""
         self.timeout = timeout
         self._numbers = count(1)
+        self._lost = False
         self._awaited: dict[int, Future[Answer]] = {}
         # Both connections are made by hand, so that no proxy setting can divert them.
         index = HTTPConnection("127.0.0.1", port, timeout=timeout)
@@ -56,6 +57,8 @@ class DevTools:
             self._line.send(json.dumps({**message, "sessionId": session} if session else message))
         except (websocket.WebSocketException, OSError) as error:
             raise ConnectionError(error) from error
+        if self._lost:  # just now, so nobody would end the wait
+            raise ConnectionError("The browser has gone.")
         return answer
 
     def call(self, session: str, method: str, **parameters: object) -> Answer:
@@ -70,11 +73,13 @@ class DevTools:
             while text := self._line.recv():
                 message = json.loads(text)
                 if "id" not in message:
-                    self.listener(message["method"], message.get("params", {}))
+                    if listener := self.listeners.get(message["method"]):
+                        listener(message.get("params", {}))
                 elif "error" in message:
                     self._awaited.pop(message["id"]).set_exception(Refused(message["error"]["message"]))
                 else:
                     self._awaited.pop(message["id"]).set_result(message["result"])
+        self._lost = True
         self._plug.close()
         while self._awaited:
             self._awaited.popitem()[1].set_exception(ConnectionError("The browser has gone."))

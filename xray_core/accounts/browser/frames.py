@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from html import escape
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode, SelectolaxError
 
@@ -40,9 +41,9 @@ class Element:
 class Tab:
     top_of_latest_copy: Frame
 
-    def __init__(self, line: DevTools, target: str) -> None:
-        self.line, self.target = line, target
-        self._sessions: dict[str, str] = {}
+    def __init__(self, line: DevTools, target: str, sessions: dict[str, str]) -> None:
+        """A screenshot undoes the screen that another session imitates, so those `sessions` are used."""
+        self.line, self.target, self._sessions = line, target, sessions
 
     @property
     def session(self) -> str:
@@ -64,6 +65,17 @@ class Tab:
     def run(self, frame: Frame, function: str, *arguments: object) -> Any:
         """Call a function of frames.js."""
         return self._evaluate(frame, f"xray.{function}(...{json.dumps(arguments)})").get("value")
+
+    def strays(self) -> list[str]:
+        """The sites of other tabs that no page opened, such as links that were clicked in another program."""
+        return [
+            urlsplit(other["url"]).hostname or ""
+            for other in self.line.call("", "Target.getTargets")["targetInfos"]
+            if other["type"] == "page"
+            and other["targetId"] != self.target
+            and other["url"].startswith("http")
+            if not other.get("openerId") and not other.get("subtype")
+        ]
 
     def _attach(self, target: str) -> str:
         if target not in self._sessions:

@@ -11,14 +11,23 @@ import subprocess
 import sys
 import threading
 from contextlib import suppress
+from typing import Any
 
 import psutil
 
 VARIABLE = "XRAY_BROWSER_MARK"
 
+_UNREADABLE = (psutil.Error, OSError, SystemError)  # on macOS, psutil lets the last two through
 _FAMILY = secrets.token_hex(8)
 _lock = threading.Lock()
 _watcher: subprocess.Popen[bytes] | None = None
+
+
+def detached() -> dict[str, Any]:
+    """The arguments to Popen that keep Ctrl-C, and the closing of the terminal, from reaching a child."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
+    return {"start_new_session": True}
 
 
 def new_mark() -> str:
@@ -30,7 +39,7 @@ def new_mark() -> str:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
-                start_new_session=True,
+                **detached(),
             )
     return f"{_FAMILY}-{secrets.token_hex(4)}"
 
@@ -42,13 +51,24 @@ def flag(mark: str) -> str:
 
 def kill_marked(mark: str) -> None:
     doomed = []
-    for process in psutil.process_iter():
-        with suppress(psutil.Error):
-            if flag(mark) in " ".join(process.cmdline()) or mark in process.environ().get(VARIABLE, ""):
-                doomed += [process, *process.children(recursive=True)]
+    for process, command in commands():
+        with suppress(*_UNREADABLE):
+            if flag(mark) in command or mark in process.environ().get(VARIABLE, ""):
+                doomed.append(process)
+                doomed += process.children(recursive=True)
     for process in doomed:
-        with suppress(psutil.Error):
+        with suppress(*_UNREADABLE):
             process.kill()
+
+
+def commands() -> list[tuple[psutil.Process, str]]:
+    """The processes whose command line can be read. Each word of it is followed by a space."""
+    found = []
+    for pid in psutil.pids():
+        with suppress(*_UNREADABLE):
+            process = psutil.Process(pid)
+            found.append((process, " ".join(process.cmdline()) + " "))
+    return found
 
 
 if __name__ == "__main__":

@@ -3,32 +3,32 @@
 from __future__ import annotations
 
 import json
-import os
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from base64 import b64encode
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
-from urllib.parse import urldefrag, urlsplit
+from urllib.parse import urldefrag, urljoin, urlsplit
 
-from selenium.common.exceptions import JavascriptException, WebDriverException
-from selenium.webdriver.chrome.options import Options
-from selenium.webdriver.chrome.service import Service
+from selenium.common.exceptions import JavascriptException, TimeoutException, WebDriverException
 from selenium.webdriver.chrome.webdriver import WebDriver
 from selenium.webdriver.common.by import By
-from selenium.webdriver.common.options import BaseOptions
 from selenium.webdriver.remote.command import Command
-from urllib3.exceptions import HTTPError
 
 from xray_core.accounts.browser import chrome, reaper
 from xray_core.accounts.browser.devtools import DevTools, Refused
+from xray_core.accounts.browser.driver import BROWSER_FAULTS, describe, description, start_chrome
+from xray_core.accounts.browser.emulation import Emulation, arrival
 from xray_core.accounts.browser.frames import Copy, Tab
+from xray_core.accounts.browser.loading import Loading
+from xray_core.accounts.notices import mentioning_silence
+from xray_core.accounts.persona import Persona
 from xray_core.accounts.transport import Reply, retry_after
 from xray_core.errors import TryAgain, XRayError
 from xray_core.model import Page
 
-BROWSER_FAULTS = (WebDriverException, HTTPError, ConnectionError, TimeoutError, Refused)
 FRAME_WAIT = 3  # seconds that a deep page waits for frames that are on their way
 
 _WATCH = Path(__file__).with_name("watch.js").read_text(encoding="utf-8")
@@ -48,70 +48,14 @@ for (const [name, value] of Object.entries(values)) {
 addEventListener("beforeunload", () => { window.xrayLeaving = true; });
 if (chosen === form) HTMLFormElement.prototype.requestSubmit.call(form);
 """
+_BLANK_PAGE = b64encode(b'<!doctype html><html data-xray-blank><link rel="icon" href="data:,">').decode()
+_NO_PAGE_OPEN = 'return !/^http/.test(location.href) || !!document.querySelector("html[data-xray-blank]")'
 _FETCH = """
-const [method, url, body, headers, done] = arguments;
-fetch(url, {method, body, headers, credentials: "include"})
+const [method, url, body, headers, ms, done] = arguments;
+fetch(url, {method, body, headers, credentials: "include", signal: AbortSignal.timeout(ms)})
   .then(async (r) => done([r.url, r.status, await r.text(), r.headers.get("Retry-After")]))
   .catch((error) => done(String(error)));
 """
-
-
-class _Driver(Service):
-    def stop(self) -> None:
-        # Selenium's own way of stopping polls once a second, which costs more than a short visit does.
-        if process := getattr(self, "process", None):
-            process.kill()
-            process.wait()
-            if process.stdin:
-                process.stdin.close()
-
-
-def start_chrome(
-    profile: Path, *, live: bool, visible: bool = False, extra: Sequence[str] = (), mark: str = ""
-) -> WebDriver:
-    mark = mark or reaper.new_mark()
-    chrome.forget_tabs(profile)
-    options = Options()
-    options.binary_location = chrome.find_browser()
-    hidden = () if visible else chrome.HEADLESS
-    sized = ["--window-size=1366,1000", "--mute-audio", "--autoplay-policy=no-user-gesture-required"]
-    for flag in (*chrome.flags(profile, live=live), *hidden, *sized, *extra, reaper.flag(mark)):
-        options.add_argument(flag)
-    options.add_experimental_option("prefs", chrome.PREFERENCES)
-    # Only the network log has a page's response headers.
-    options.set_capability("goog:loggingPrefs", {"performance": "ALL"})
-    options.add_experimental_option("perfLoggingPrefs", {"enableNetwork": True, "enablePage": False})
-    # The driver is on this machine, whatever HTTP_PROXY says. Selenium's replacement is for remote ones.
-    BaseOptions.ignore_local_proxy_environment_variables(options)
-    service = _Driver(
-        chrome.find_driver(), env={**os.environ, reaper.VARIABLE: mark}, popen_kw={"start_new_session": True}
-    )
-    try:
-        return WebDriver(options, service)
-    except BROWSER_FAULTS as error:
-        reaper.kill_marked(mark)
-        raise TryAgain(
-            f"The browser did not start ({describe(error)}). Close any window that uses {profile}, "
-            "and check the browser with `xray doctor`.",
-            reason="browser",
-        ) from error
-
-
-def description(driver: WebDriver, *, visible: bool) -> dict[str, str]:
-    """The version and the settings that a report states."""
-    return {
-        "program": Path(chrome.find_browser()).stem,
-        "version": driver.capabilities["browserVersion"],
-        "system": driver.capabilities["platformName"],
-        "mode": "visible" if visible else "headless",
-        "window": "1366x1000",
-        "third_party_cookies": "allowed",
-    }
-
-
-def describe(error: BaseException) -> str:
-    text = error.msg if isinstance(error, WebDriverException) else ""
-    return (text or type(error).__name__).splitlines()[0].split(";")[0].rstrip(".")
 
 
 @contextmanager
@@ -120,23 +64,36 @@ def translated(url: str, give_up_browser: Callable[[], None]) -> Iterator[None]:
         yield
     except BROWSER_FAULTS as error:
         if "net::" in (cause := describe(error)):
-            raise TryAgain(
-                f"{urlsplit(url).netloc or 'The site'} did not answer ({cause.split()[-1]})."
-            ) from error
+            site, code = urlsplit(url).netloc or "The site", cause.split()[-1]
+            raise TryAgain(f"{site} did not answer ({code}).") from error
         give_up_browser()
         raise TryAgain(f"The browser failed ({cause}).", reason="browser") from error
 
 
 class BrowserTransport:
-    def __init__(self, profile: Path, *, live: bool, timeout: float, visible: bool) -> None:
-        self._profile, self._live, self._timeout, self._visible = profile, live, timeout, visible
+    tab: Tab  # while the browser is running
+    _loading: Loading
+
+    def __init__(
+        self,
+        profile: Path,
+        persona: Persona,
+        *,
+        live: bool,
+        timeout: float,
+        visible: bool = False,
+        relay: str = "",
+    ) -> None:
+        self._profile, self._persona, self._relay = profile, persona, relay
+        self._live, self._timeout, self._visible = live, timeout, visible
+        self._patience = min(10, timeout / 2)
         self._quiet_ms = 1500 if live else 0
         self._driver: WebDriver | None = None
-        self._tab: Tab | None = None
+        self._line: DevTools | None = None
         self._mark = ""
         self.read_deeply = False  # the latest page
         self.description: dict[str, str] = {}  # of the browser, once it has started
-        self._patience = min(10, timeout / 2)
+        self.stray_tabs: list[str] = []  # their sites, once the browser has closed
 
     @property
     def running(self) -> bool:
@@ -144,28 +101,7 @@ class BrowserTransport:
 
     @property
     def driver(self) -> WebDriver:
-        if self._driver is None:
-            self._mark = reaper.new_mark()
-            patience = 2 * self._timeout + 10
-            watchdog = threading.Timer(patience, reaper.kill_marked, [self._mark])
-            watchdog.start()
-            try:
-                driver = start_chrome(self._profile, live=self._live, visible=self._visible, mark=self._mark)
-            finally:
-                watchdog.cancel()
-            self._driver = driver
-            self.description = description(driver, visible=self._visible)
-            driver.command_executor.client_config.timeout = int(patience)  # type: ignore[union-attr]
-            driver.set_page_load_timeout(self._timeout)
-            driver.set_script_timeout(2 * self._timeout)
-        return self._driver
-
-    @property
-    def tab(self) -> Tab:
-        if self._tab is None:
-            port = self.driver.capabilities["goog:chromeOptions"]["debuggerAddress"].rpartition(":")[2]
-            self._tab = Tab(DevTools(int(port), self._timeout), self.driver.current_window_handle)
-        return self._tab
+        return self._driver or self._launch()
 
     def start(self) -> None:
         with translated("", self.abandon):
@@ -175,7 +111,7 @@ class BrowserTransport:
         with translated(url, self.abandon):
             if "#" in url and urldefrag(self.driver.current_url).url == urldefrag(url).url:
                 self.driver.get("about:blank")  # or the browser would only jump within the old page
-            self.driver.get(url)
+            self._navigate(url)
             return self._read(url, scroll, wait_for, deep)
 
     def snapshot(self, *, scroll: bool, wait_for: str, deep: bool) -> Reply:
@@ -219,7 +155,11 @@ class BrowserTransport:
 
     def request(self, method: str, url: str, body: str | None, headers: Mapping[str, str]) -> Reply:
         with translated(url, self.abandon):
-            answer = self.driver.execute_async_script(_FETCH, method, url, body, dict(headers))
+            if self.driver.execute_script(_NO_PAGE_OPEN):
+                self._open_blank_page(urljoin(url, "/"))
+            with mentioning_silence(url, self._timeout):
+                call = (method, url, body, dict(headers), self._timeout * 1000)
+                answer = self.driver.execute_async_script(_FETCH, *call)
         if isinstance(answer, str):
             raise TryAgain(f"{urlsplit(url).netloc} did not answer ({answer}).")
         return Reply(answer[0], answer[1], answer[2], retry_after(answer[3]))
@@ -234,6 +174,7 @@ class BrowserTransport:
         if self._driver is None:
             return
         with suppress(*BROWSER_FAULTS):
+            self.stray_tabs += self.tab.strays()
             # A clean exit writes the cookies. `quit` would hide a failure, and leave the browser running.
             self._driver.execute(Command.QUIT)
             self._driver.service.stop()
@@ -242,13 +183,76 @@ class BrowserTransport:
 
     def abandon(self) -> None:
         """Kill a browser that crashed or hangs. The next use starts a new one."""
-        if self._tab is not None:
-            self._tab.line.close()
-            self._tab = None
+        if self._line is not None:
+            self._line.close()
+            self._line = None
         if self._driver is not None:
             reaper.kill_marked(self._mark)
             self._driver.service.stop()
             self._driver = None
+
+    def _launch(self) -> WebDriver:
+        chrome.find_driver()  # a download is not part of the time that a start may take
+        self._mark = reaper.new_mark()
+        patience = 2 * self._timeout + 10
+        watchdog = threading.Timer(patience, reaper.kill_marked, [self._mark])
+        watchdog.start()
+        try:
+            driver = self._driver = start_chrome(
+                self._profile,
+                live=self._live,
+                visible=self._visible,
+                mark=self._mark,
+                persona=self._persona,
+                relay=self._relay,
+            )
+            driver.command_executor.client_config.timeout = int(patience)  # type: ignore[union-attr]
+            driver.set_page_load_timeout(self._timeout)
+            driver.set_script_timeout(2 * self._timeout)
+            port = driver.capabilities["goog:chromeOptions"]["debuggerAddress"].rpartition(":")[2]
+            self._line = DevTools(int(port), max(self._timeout, 10))
+            emulation = Emulation(self._line, self._persona)
+            self.tab = Tab(self._line, driver.current_window_handle, emulation.sessions)
+            emulation.begin(self.tab.target)
+            self._loading = Loading(self.tab, self._patience)
+        except BaseException:
+            self.abandon()
+            raise
+        finally:
+            watchdog.cancel()
+        self.description = description(driver, self._persona, visible=self._visible)
+        return driver
+
+    def _navigate(self, url: str) -> None:
+        driver = self.driver
+        try:
+            with mentioning_silence(url, self._timeout, lambda: self._loading.answered):
+                if not self._persona.referrer:
+                    driver.get(url)
+                    return
+                error = driver.execute_cdp_cmd("Page.navigate", arrival(self._persona, url)).get("errorText")
+                if error and error != "net::ERR_HTTP_RESPONSE_CODE_FAILURE":  # a status with no page
+                    raise WebDriverException(error)
+        except TimeoutException as error:
+            self.tab.line.send(self.tab.session, "Runtime.evaluate", expression="0").result(self._patience)
+            # The browser is well, then.
+            what = "finish its page" if self._loading.answered else "answer"
+            raise TryAgain(f"{urlsplit(url).netloc} did not {what} within {self._timeout:g} s.") from error
+
+    def _open_blank_page(self, home: str) -> None:
+        """A call needs a page of its site to come from, and a real one would be an unplanned visit."""
+        line, session = self.tab.line, self.tab.session
+        line.listeners["Fetch.requestPaused"] = lambda request: line.send(
+            session,
+            "Fetch.fulfillRequest",
+            requestId=request["requestId"],
+            responseCode=200,
+            responseHeaders=[{"name": "Content-Type", "value": "text/html"}],
+            body=_BLANK_PAGE,
+        )
+        line.call(session, "Fetch.enable", patterns=[{"resourceType": "Document"}])
+        self.driver.get(home)
+        line.call(session, "Fetch.disable")
 
     def _await_next_page(self) -> None:
         time.sleep(max(0.02, self._quiet_ms / 1000))
