@@ -1,6 +1,6 @@
 import pytest
 
-from xray_core import Plugin, XRayError
+from xray_core import Item, Plugin, XRayError
 
 
 def read(written, **options):
@@ -24,6 +24,7 @@ def read(written, **options):
         "http://www.amazon.com/exec/obidos/ASIN/B0TENT2345/tag-20",
         "https://www.amazon.com/product-reviews/B0TENT2345",
         "https://www.amazon.com/sspa/click?spc=x&url=%2FTent%2Fdp%2FB0TENT2345%2Fref%3Dsspa",
+        "https://www.amazon.com/d/Tents/Green-Tent/B0TENT2345",
         "https://amzn.com/B0TENT2345",
         "/dp/B0TENT2345",
     ],
@@ -77,3 +78,10 @@ def test_an_address_names_the_product_unless_the_person_does():
     assert plugin.parse_input({"input": url}).title == "Zelt für zwei"
     assert plugin.parse_input({"input": url, "title": "Tent"}).title == "Tent"
     assert plugin.service.site == "https://www.amazon.de"
+
+
+def test_of_an_order_only_the_product_and_its_name_are_kept():
+    order = {"input": "B0TENT2345", "website": "Amazon.com", "product name": "Tent", "gift message": "Love"}
+    assert Plugin("amazon", {}).parse_input(order) == Item("B0TENT2345", "Tent")
+    with pytest.raises(XRayError, match=r"ordered on amazon\.com"):
+        Plugin("amazon", {"marketplace": "amazon.de"}).parse_input(order)

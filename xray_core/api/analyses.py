@@ -6,15 +6,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from xray_core.analysis.dataset import from_tables
 from xray_core.analysis.export import described_observations
-from xray_core.analysis.record import ATTRIBUTE, record_from
+from xray_core.analysis.intake import from_frames
+from xray_core.analysis.record import ATTRIBUTE
 from xray_core.analysis.result_rows import Row
 from xray_core.analysis.results import Document, Results, of_folder, of_tables
-from xray_core.api.arguments import whole
+from xray_core.api.arguments import as_questions, whole
 from xray_core.report.notebook import as_html, as_text
 
 _FINDINGS = {
@@ -29,6 +30,12 @@ _PRICES = {
     "price_with": float, "price_without": float,
     "title": str, "rule_text": str, "proven": object, "against": object, "held_back": bool, "note": str,
     "accounts_affected": int, "causes": object,
+}  # fmt: skip
+_VISITS = dict.fromkeys(("visits_seen_with", "visits_with", "visits_seen_without", "visits_without"), "Int64")
+_EFFECTS = {
+    "measure": str, "input": str, "against": object, "column": object, "value": object, "title": object,
+    "with": float, "without": float, "low": float, "high": float, "accounts_with": int, "accounts_without": int,
+    "p_value": float, "q_value": float, "confirmed": bool, "held_back": bool, "note": str,
 }  # fmt: skip
 
 
@@ -60,6 +67,10 @@ class Analysis:
     """What must be said wherever these results are, such as that they come from a sandbox."""
     study: Path | None
     """The study's folder, if the results are a study's."""
+    effects: pd.DataFrame
+    """Shares, ranks, baskets and means with and without an input. `low` and `high` bound their difference."""
+    response: Mapping[str, Any] | None
+    """In a stepped study, how soon the service reacted and how long that lasted."""
     _document: Document
 
     def __repr__(self) -> str:
@@ -70,7 +81,16 @@ class Analysis:
 
 
 def analyze(
-    placement: pd.DataFrame, observations: pd.DataFrame, *, algorithm: str = "xray", seed: int = 0
+    placement: pd.DataFrame,
+    observations: pd.DataFrame | None = None,
+    *,
+    algorithm: str = "xray",
+    seed: int = 0,
+    columns: Mapping[str, str] | None = None,
+    factors: Sequence[str] = (),
+    by: Sequence[str] = (),
+    means: Sequence[str] = (),
+    labels: str | PathLike[str] | None = None,
 ) -> Analysis:
     """Find which inputs each output and price depends on.
 
@@ -78,20 +98,39 @@ def analyze(
     `output` and optionally `context`, `count`, `time`, `round`, and either `value` (a price as the page
     spelt it) or `price` and `currency`. The p-values assume that accounts got their inputs at random
     within each block.
+
+    Given alone, the first frame holds the observations, and its columns named in `factors` say how each
+    account was treated. `columns` gives your names for XRay's, as in `{"account": "bot"}`. `by` names columns
+    whose kinds are compared by share, `means` columns of numbers, and `labels` a file of outputs and labels.
     """
-    stored = getattr(placement, "attrs", {}).get(ATTRIBUTE)
-    dataset = from_tables(
-        placement, observations, record_from(stored, f"placement.attrs[{ATTRIBUTE!r}]") if stored else None
-    )
+    questions = as_questions(columns, factors, by, means, labels)
+    if observations is None:
+        dataset = from_frames(None, placement, questions)
+    else:
+        dataset = from_frames(placement, observations, questions)
     return as_analysis(of_tables(dataset, "Your tables", algorithm, whole(seed, "seed") or None), by_id=True)
 
 
 def read_study(
-    folder: str | PathLike[str], *, algorithm: str | None = None, seed: int | None = None
+    folder: str | PathLike[str],
+    *,
+    algorithm: str | None = None,
+    seed: int | None = None,
+    columns: Mapping[str, str] | None = None,
+    factors: Sequence[str] = (),
+    by: Sequence[str] = (),
+    means: Sequence[str] = (),
+    labels: str | PathLike[str] | None = None,
 ) -> Analysis:
-    """Analyse a study, or a folder of CSV files, as `xray analyze` does. It writes nothing."""
+    """Analyse a study, a folder of tables or a single file, as `xray analyze` does. It writes nothing.
+
+    The keywords from `columns` on are those of `analyze`.
+    """
+    questions = as_questions(columns, factors, by, means, labels)
     return as_analysis(
-        of_folder(Path(folder).expanduser(), algorithm, None if seed is None else whole(seed, "seed"))
+        of_folder(
+            Path(folder).expanduser(), algorithm, None if seed is None else whole(seed, "seed"), questions
+        )
     )
 
 
@@ -100,7 +139,7 @@ def as_analysis(results: Results, *, by_id: bool = False) -> Analysis:
     placement, observations = dataset.placement.copy(), dataset.observations
     if "study" in document:
         observations = described_observations(dataset)
-    if dataset.record.titles:
+    if dataset.record.titles or dataset.record.stretches:
         placement.attrs[ATTRIBUTE] = dataset.record.about(placement)
     findings = [
         {**row, "alternatives": [a["rule"] for a in row["alternatives"]]} for row in document["findings"]
@@ -110,7 +149,9 @@ def as_analysis(results: Results, *, by_id: bool = False) -> Analysis:
         findings.sort(key=lambda row: row["output"])
         prices.sort(key=lambda row: (row["output"], row["currency"]))
     return Analysis(
-        findings=_frame(findings, _FINDINGS),
+        findings=_frame(findings, {**_FINDINGS, **(_VISITS if document["design"] == "stepped" else {})}),
+        effects=_frame(document["effects"], _EFFECTS),
+        response=document["response"],
         prices=_frame(prices, _PRICES),
         accounts=results.accounts,
         left_out=document["accounts_left_out"],
@@ -126,7 +167,7 @@ def as_analysis(results: Results, *, by_id: bool = False) -> Analysis:
     )
 
 
-def _frame(rows: Sequence[Row], columns: Mapping[str, type]) -> pd.DataFrame:
+def _frame(rows: Sequence[Row], columns: Mapping[str, Any]) -> pd.DataFrame:
     return pd.DataFrame(
-        {name: pd.Series([row[name] for row in rows], dtype=kind) for name, kind in columns.items()}
+        {name: pd.Series([row.get(name) for row in rows], dtype=kind) for name, kind in columns.items()}
     )

@@ -10,10 +10,11 @@ from statistics import median
 from xray_core.analysis import health
 from xray_core.audit.chance import shuffled
 from xray_core.audit.rounds import counted_rounds
+from xray_core.commands import quoted
 from xray_core.plugins.plugin import Plugin
 from xray_core.study.records import AccountRecord, Phase, Round
 from xray_core.study.store import Study
-from xray_core.study.visits import NEARLY_ALL, gone_inputs, keep_visit, whole_visits
+from xray_core.study.visits import NEARLY_ALL, gone_inputs, keep_visit, stored_pictures, whole_visits
 from xray_core.workers.dispatcher import PASSES, Dispatcher
 from xray_core.workers.failures import Unreachable
 from xray_core.workers.jobs import Job, JobResult
@@ -25,7 +26,7 @@ def collect_rounds(dispatcher: Dispatcher, phase: Phase, wanted: int, contexts: 
     for position in range(max(wanted, len(rounds))):
         if position == len(rounds):
             if len(_ready(dispatcher, contexts)) < 2:
-                cause = f"Fewer than two accounts can go on; `xray status {study.folder}` says why."
+                cause = f"Fewer than two accounts can go on; `xray status {quoted(study.folder)}` says why."
                 raise Unreachable(cause, study)
             rounds.append(study.add_round(phase, contexts))
         current = rounds[position]
@@ -61,13 +62,21 @@ def visit_accounts(
 
         for _ in range(PASSES):
             gone = gone_inputs(study, current.number)
-            jobs = []
+            jobs, pictured = [], frozenset(stored_pictures(study))
             for account in shuffled(study, dispatcher.active(left), "round", current.number):
                 openable = [key for key in held.get(account.name, ()) if key not in gone]
                 if current.contexts and not openable:  # it would load fewer pages than the others
                     continue
                 chosen = _inputs_to_open(study, current, account.name, openable)
-                jobs.append(Job("collect_outputs", account, [inputs[key] for key in chosen], current.number))
+                jobs.append(
+                    Job(
+                        "collect_outputs",
+                        account,
+                        [inputs[key] for key in chosen],
+                        current.number,
+                        pictured=pictured,
+                    )
+                )
             again = {
                 result.job.account.name for result in dispatcher.run(jobs, record) if _worth_repeating(result)
             }

@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from xray_core.cli import options as shared
+from xray_core.commands import quoted
 from xray_core.errors import XRayError
 
 
@@ -31,7 +32,8 @@ def add(
         if members:
             place.add_accounts(study, members)
         new = place.add_inputs(study, items)
+    command = quoted("xray", "run", "--study", folder, *["--live"] * study.config.live)
     print(
         f"Added {counted(len(new), 'input')} and {counted(len(members), 'account')}. "
-        f"To place and collect them: xray run --study {folder}{' --live' if study.config.live else ''}"
+        f"To place and collect them: {command}"
     )

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 
 from xray_core.accounts.access import Access
 from xray_core.accounts.pace import LocalPace
 from xray_core.accounts.resources import Resources
-from xray_core.workers.jobs import Job, JobResult, run_job
-from xray_core.workers.pool import WorkerPool
+from xray_core.workers.awake import kept_awake
+from xray_core.workers.jobs import Job, JobResult
+from xray_core.workers.pool import WorkerPool, run_on_worker
+
+LONGEST_WAIT = 0.25  # on Windows, Ctrl-C is only heard between waits
 
 
 class Threads:
@@ -24,20 +27,24 @@ class Threads:
         while True:
             while queue and len(running) < self._size and not self._resources.stopping.is_set():
                 starting(queue[-1])
-                running.add(self._pool.submit(run_job, self._resources, queue.pop()))
+                running.add(self._pool.submit(run_on_worker, self._resources, queue.pop()))
             yield from (future.result() for future in finished)
             if not running:
                 self._resources.stopping.clear()
                 return
-            finished, running = wait(running, return_when=FIRST_COMPLETED)
+            finished, running = wait(running, LONGEST_WAIT, FIRST_COMPLETED)
 
     def stop(self) -> None:
         self._resources.stopping.set()
 
 
+def threads(access: Access, size: int) -> AbstractContextManager[WorkerPool]:
+    return threads_with(Resources(access, LocalPace()), size)
+
+
 @contextmanager
-def threads(access: Access, size: int) -> Iterator[WorkerPool]:
-    with closing(Resources(access, LocalPace())) as resources, ThreadPoolExecutor(size) as pool:
+def threads_with(resources: Resources, size: int) -> Iterator[WorkerPool]:
+    with kept_awake(resources.access.live), closing(resources), ThreadPoolExecutor(size) as pool:
         try:
             yield Threads(resources, pool, size)
         finally:

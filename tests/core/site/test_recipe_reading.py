@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from xray_core import Plugin, Price, Subject, XRayError
+from xray_core import Item, Plugin, Price, Subject, Visitor, XRayError
 from xray_core.site.inputs import input_id
 from xray_core.site.recipe import load
-from xray_core.testing import parse
+from xray_core.testing import parse, sandbox_account
 
 SITE = "https://www.shop.example"
 RECIPE = f"""
@@ -136,6 +136,31 @@ def test_other_sources_of_ids(read, source, expected):
     assert read(card, "/", 'title = "h3"', f'title = "h3"\nid = "{source}"').outputs[0].id == expected
 
 
+def test_a_card_has_the_attributes_that_the_recipe_names(read):
+    named = 'shelf = "Picks"\nattributes = { brand = "i", seller = "@data-Seller", colour = ".colour" }'
+    reading = read(CARD.replace("<b>", '<b data-seller="Ridge">'), "/", 'price = "b"', named)
+    assert reading.outputs[0].attributes == {"shelf": "Picks", "brand": "tent", "seller": "Ridge"}
+    unmatched = [name for name, matched in reading.selectors.items() if not matched]
+    assert "the recipe's outputs[1].attributes.colour (.colour)" in unmatched
+
+
+@pytest.mark.parametrize(
+    ("layout", "heading", "shelves"),
+    [
+        ("<h2>New</h2><div>{}{}</div>", "", ["New", "New"]),
+        ("<div><h2>New</h2></div>{}<header><h2>Old</h2> See all</header>{}", "", ["New", "Old"]),
+        ("<div><h2>New</h2>{}</div><div>{}</div>", "", ["New", None]),
+        ("<h2>New</h2>{}<aside>{}</aside>", "", ["New", None]),
+        ("<h1>Tent</h1>{}{}", "", [None, None]),
+        ("<p><u>New</u> See all</p><section>{}</section><u>Old</u>{}", "u", ["New", "Old"]),
+    ],
+)
+def test_a_shelf_is_named_by_its_own_heading(read, layout, heading, shelves):
+    change = ('price = "b"', f'heading = "{heading}"') if heading else ()
+    outputs = read(layout.format(CARD, CARD.replace("tent", "stove")), "/", *change).outputs
+    assert [output.attributes.get("shelf") for output in outputs] == shelves
+
+
 def test_a_shortened_title_is_taken_whole(read):
     ad = '<a class="ad" href="/a" title="Padded harness with straps">Padded harness …</a><p class="none">'
     assert read(ad).outputs[0].title == "Padded harness with straps"
@@ -200,3 +225,20 @@ def test_an_input_has_the_id_that_its_link_gets(visit, rest):
     assert key == " ".join(f"x{rest}".split())
     link = recipe.addresses.of_input(key)
     assert recipe.addresses.id_of(link) == key and escape(link) == link
+
+
+def test_positions_are_counted_on_each_shelf(recipe):
+    text = 'site = "https://a.example"\n[pages]\nread = "/"\n[[outputs]]\nitem = "a"\nheading = "h2"'
+    page = '<h2>New</h2><a href="/a">A</a><a>No id</a><a href="/b">B</a><h2>Old</h2><a href="/c">C</a>'
+    outputs = parse("site", page, options=recipe(text=text)).outputs
+    assert [(each.id, each.position) for each in outputs] == [("/a", 1), ("/b", 3), ("/c", 1)]
+
+
+def test_the_sandbox_shows_outputs_that_its_catalogue_lacks(monkeypatch):
+    monkeypatch.setattr(Visitor, "shown", lambda *_, kind, **__: [Item(f"one-off {kind}", "<New>")])
+    with sandbox_account("site") as (account, _):
+        outputs = account.read(account.open("/")).outputs
+    assert [(each.id, each.title) for each in outputs] == [
+        ("one-off recommendation", "<New>"),
+        ("one-off ad", "<New>"),
+    ]

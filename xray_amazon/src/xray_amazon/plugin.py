@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
 from typing import TYPE_CHECKING, Any
 from urllib.parse import urlencode
 
 from xray_amazon import holdings
 from xray_amazon.asins import read_product
-from xray_amazon.marketplaces import MARKETPLACES
+from xray_amazon.browsing import open_whole
+from xray_amazon.marketplaces import MARKETPLACES, marketplace_of
 from xray_amazon.pages import read_page
 from xray_amazon.scrubbing import scrub
-from xray_core import Item, Option, Page, Reading, Service, hookimpl
+from xray_core import Item, Option, Page, Reading, Service, XRayError, hookimpl
 
 if TYPE_CHECKING:
     from xray_core import Account, SandboxSite
@@ -40,8 +40,6 @@ OPTIONS = (
     ),
 )
 
-_FOOTER_LOADED = "body:not(:has(#rhf:empty))"
-
 
 @hookimpl
 def describe_service(options: Mapping[str, Any]) -> Service:
@@ -61,7 +59,7 @@ def describe_service(options: Mapping[str, Any]) -> Service:
         coverage=0.85,  # the XRay paper measured over 0.8
         contexts=options["product_pages"],
         needs_browser=True,
-        columns=("asin", "isbn", "url", "link", "product"),
+        columns=("asin", "isbn", "asin/isbn", "url", "link", "product"),
         options=OPTIONS,
         caveats=[caveat for caveat, applies in caveats.items() if applies],
         pages_per_input=1 + listing + options["verify"],
@@ -73,18 +71,18 @@ def describe_service(options: Mapping[str, Any]) -> Service:
 @hookimpl
 def parse_input(row: Mapping[str, str], options: Mapping[str, Any]) -> Item:
     asin, name = read_product(row["input"], options["marketplace"])
-    fields = {key: value for key, value in row.items() if key not in ("input", "title")}
-    return Item(asin, row.get("title") or name, fields)
+    shop = marketplace_of(row.get("website", "").lower())  # an order history covers every shop
+    if shop and shop != options["marketplace"]:
+        raise XRayError(
+            f"{asin} was ordered on {shop}, and this audit is of {options['marketplace']}. "
+            f"To audit that shop, add --option marketplace={shop}."
+        )
+    return Item(asin, row.get("title") or row.get("product name") or name)
 
 
 @hookimpl
 def populate_input(account: Account, item: Item) -> None:
-    listing = account.options["action"] == "wishlist"
-    page = holdings.view(account, item.id)
-    if listing:
-        holdings.add_to_list(account, page, item.id)
-    if account.options["verify"]:
-        (holdings.check_listed if listing else holdings.check_viewed)(account, item.id)
+    holdings.place(account, item.id)
 
 
 @hookimpl
@@ -96,12 +94,11 @@ def remove_input(account: Account, item: Item) -> None:
 
 @hookimpl
 def collect_outputs(account: Account, inputs: Sequence[Item]) -> Iterator[Page]:
-    open_whole = partial(account.open, scroll=True, wait_for=_FOOTER_LOADED)
-    yield open_whole("/")
+    yield open_whole(account, "/")
     for item in inputs:
-        yield open_whole(holdings.product_path(item.id), context=item.id)
+        yield open_whole(account, holdings.product_path(item.id), item.id)
     for term in _search_terms(account.options):
-        yield open_whole(f"/s?{urlencode({'k': term})}")
+        yield open_whole(account, f"/s?{urlencode({'k': term})}")
 
 
 @hookimpl
