@@ -37,9 +37,11 @@ def _try_browser() -> str:
     from xray_core.accounts.browser.transport import BrowserTransport
     from xray_core.accounts.persona import Persona
 
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:
-        with closing(BrowserTransport(Path(profile), Persona(), live=False, timeout=30)) as browser:
-            browser.start()
+    with (
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile,
+        closing(BrowserTransport(Path(profile), Persona(), live=False, timeout=30)) as browser,
+    ):
+        browser.start()
     verdict = f"browser {find_browser()} {browser.description['version']} starts under its driver"
     if sys.platform == "darwin" and FOR_TESTING not in find_browser():
         verdict += (

@@ -57,6 +57,7 @@ class Dispatcher:
                     self.study.log(result.actions)
                     outcome = (failure.reason, failure.message) if failure else ("ok", "")
                     self.study.conclude(started[name], *outcome)
+                    self._note_browser(result)
                     record(result)
                     fatal = fatal or self.failures.weigh(result)
                 if fatal:
@@ -75,6 +76,11 @@ class Dispatcher:
             )
             self.study.log(action for result in results for action in result.actions)
         return results[0]
+
+    def _note_browser(self, result: JobResult) -> None:
+        """Chrome updates itself, and workers differ, so a study may have several."""
+        if result.browser and result.browser not in (known := self.study.setting("browsers", [])):
+            self.study.set("browsers", [*known, dict(result.browser)])
 
     def _equipped(self, account: AccountRecord) -> AccountRecord:
         return replace(account, fields={**account.fields, **self._extra_fields(account.name)})
