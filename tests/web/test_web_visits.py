@@ -56,7 +56,8 @@ def test_an_address_has_one_spelling(written, address):
 
 
 @pytest.mark.parametrize(
-    "written", ["diabetes", "two words.org", "file:///a.html", "javascript:void(0)", "https://a.example:x/", ""]
+    "written",
+    ["diabetes", "two words.org", "file:///a.html", "javascript:void(0)", "https://a.example:x/", ""],
 )
 def test_what_is_no_web_address_is_refused(written):
     with pytest.raises(XRayError, match="is not a web address"):
@@ -78,7 +79,8 @@ def test_a_comma_within_an_address_does_not_split_it():
     ]
 
 
-def test_a_page_that_is_gone_or_a_site_that_is_down_is_an_absent_input(site, tmp_path):
+def test_a_page_that_is_gone_or_a_site_that_is_down_is_an_absent_input(site, tmp_path, monkeypatch):
+    monkeypatch.setattr("xray_core.accounts.resources.Resources.back_off", lambda *_: 0)
     with socket.socket() as closed, live_account("web", tmp_path, options={"read": site.url}) as account:
         closed.bind(("127.0.0.1", 0))
         with pytest.raises(InputFailed, match="status 404"):
