@@ -26,8 +26,9 @@ dogs | good-lead.example/puppies | A puppy's first week
   Barkwell: Fresh dog food, first box free | Pawsure: Vet bills, covered
 """
 _FOR_ANYONE = """
-Fizzwell: Sparkling water in nine flavours | Linkhollow: Fibre broadband for $25 | Sofaloom: The winter sale is on
-Brightmolar: A toothbrush that lasts | Reelhouse: A month of films for $1 | Sofaloom: Beds made to order
+Fizzwell: Sparkling water in nine flavours | Linkhollow: Fibre broadband for $25
+Sofaloom: The winter sale is on | Brightmolar: A toothbrush that lasts
+Reelhouse: A month of films for $1 | Sofaloom: Beds made to order
 Parcelpine: Send a parcel from your door | Tallybird: Bookkeeping for small firms
 """
 FORMS = ("picture", "words", "both")
