@@ -16,9 +16,15 @@ from benchmarks.paper.experiments import (
     speed,
 )
 from benchmarks.paper.plots import PLOTS
+from benchmarks.paper.rounds import designs, stepping, watching
 
 EXPERIMENTS = {
-    run.__name__: run for run in (accuracy, scaling, overlap, calibration, nothing, prices, planning, speed)
+    run.__name__: run
+    for group in (
+        (designs, stepping, watching),
+        (accuracy, scaling, overlap, calibration, nothing, prices, planning, speed),
+    )
+    for run in group
 }
 
 

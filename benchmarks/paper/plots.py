@@ -14,7 +14,8 @@ from xray_core.analysis.judging import ALGORITHMS
 _COLOURS = dict(
     zip(ALGORITHMS, ["#0072B2", "#D55E00", "#E69F00", "#009E73", "#CC79A7", "#555555"], strict=True)
 )
-_MARKERS = dict(zip(ALGORITHMS, "os^vDx", strict=True))
+_COLOURS |= {"stepped": "#0072B2", "fixed": "#D55E00"}
+_MARKERS = dict(zip(_COLOURS, "os^vDxos", strict=True))
 
 
 def accuracy(table: pd.DataFrame) -> Figure:
@@ -50,9 +51,20 @@ def overlap(table: pd.DataFrame) -> Figure:
     return figure
 
 
-def _lines(axes: Axes, rows: pd.DataFrame, x: str, y: str) -> None:
-    for algorithm, line in rows.groupby("algorithm", sort=False):
-        name = str(algorithm)
+def designs(table: pd.DataFrame) -> Figure:
+    figure = Figure(figsize=(10, 3.4), layout="constrained")
+    row = figure.subplots(1, table["service"].nunique(), sharey=True)
+    for axes, (service, rows) in zip(row, table.groupby("service", sort=False), strict=True):
+        _lines(axes, rows, "accounts", "confirmed", by="design")
+        axes.set(title=str(service), ylabel="share of targeted outputs confirmed", ylim=(-0.02, 1.02))
+        axes.label_outer()
+    row[0].legend(title="192 visits in all")
+    return figure
+
+
+def _lines(axes: Axes, rows: pd.DataFrame, x: str, y: str, by: str = "algorithm") -> None:
+    for kind, line in rows.groupby(by, sort=False):
+        name = str(kind)
         axes.plot(line[x], line[y], label=name, color=_COLOURS[name], marker=_MARKERS[name], markersize=4)
     axes.set(xscale="log", xlabel=x)
     axes.set_xticks(rows[x].unique(), rows[x].unique().astype(str))
@@ -61,5 +73,5 @@ def _lines(axes: Axes, rows: pd.DataFrame, x: str, y: str) -> None:
 
 
 PLOTS: dict[str, Callable[[pd.DataFrame], Figure]] = {
-    plot.__name__: plot for plot in (accuracy, scaling, overlap)
+    plot.__name__: plot for plot in (designs, accuracy, scaling, overlap)
 }

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.paper.services import UNTARGETED, Service, placement_frame
+from benchmarks.paper.services import UNTARGETED, Rule, Service, placement_frame
 from xray_core import analyze
 from xray_core.engine.planning.placement import coin_flips, fewest_accounts, place
 
@@ -29,16 +29,16 @@ def audits(
         held = (place if algorithm == "xray" else coin_flips)(inputs, accounts, seed)
         observations, truth = service.audit(held, np.random.default_rng([seed, inputs, accounts]))
         found = analyze(placement_frame(held), observations, algorithm=algorithm).findings
-        true = [truth[output] for output in found["output"]]
-        claimed = found["verdict"] == "targeted"
-        same = [
-            frozenset(map(frozenset, rule)) == right for rule, right in zip(found["rule"], true, strict=True)
-        ]
-        targeted = [rule != UNTARGETED for rule in true]
-        marked.append(
-            found.assign(audit=seed, claimed=claimed, right=claimed & np.array(same), targeted=targeted)
-        )
+        marked.append(mark(found, truth).assign(audit=seed))
     return pd.concat(marked, ignore_index=True)
+
+
+def mark(found: pd.DataFrame, truth: Mapping[str, Rule]) -> pd.DataFrame:
+    true = [truth[output] for output in found["output"]]
+    claimed = found["verdict"] == "targeted"
+    same = [frozenset(map(frozenset, rule)) == right for rule, right in zip(found["rule"], true, strict=True)]
+    targeted = [rule != UNTARGETED for rule in true]
+    return found.assign(claimed=claimed, right=claimed & np.array(same), targeted=targeted)
 
 
 def score(marked: pd.DataFrame) -> Score:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 from filelock import FileLock
-from run_support import KIOSK, SMALL_KIOSK, declare_plugin, search_path
+from run_support import KIOSK, SMALL_KIOSK, STEPPED_KIOSK, declare_plugin, search_path
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -46,6 +46,11 @@ def undisturbed(tmp_path_factory):
 def undisturbed_small(tmp_path_factory):
     """The same for SMALL_KIOSK."""
     return shared_study(tmp_path_factory, "undisturbed-small", SMALL_KIOSK)
+
+
+@pytest.fixture
+def undisturbed_stepped(tmp_path_factory):
+    return shared_study(tmp_path_factory, "undisturbed-stepped", STEPPED_KIOSK)
 
 
 @pytest.fixture

@@ -17,6 +17,7 @@ from xray_core.testing import processes, xray
 
 KIOSK = ("--service", "kiosk", "--accounts", "20")
 SMALL_KIOSK = ("--service", "kiosk", "--accounts", "10", "--no-matching")  # where nothing need be confirmed
+STEPPED_KIOSK = ("--service", "kiosk", "--stepped", "--accounts", "8", "--rounds", "12")
 
 
 def declare_plugin(folder, name, module):

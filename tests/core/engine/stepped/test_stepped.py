@@ -1,0 +1,133 @@
+"""Stepped studies with known answers."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from xray_core import XRayError, analyze, plan
+from xray_core.engine.planning.steps import draw_rounds, rounds_needed
+
+INPUTS = [f"i{index}" for index in range(10)]
+ACCOUNTS, ROUNDS = 10, 16
+TURN = np.arange(1, ROUNDS + 1)
+
+
+class Study:
+    def __init__(self, seed, accounts=ACCOUNTS):
+        self.rng = np.random.default_rng(seed)
+        self.placement = plan(INPUTS, accounts, seed=seed, stepped=True, rounds=ROUNDS)
+        self.arrival = self.placement.pivot(index="account", columns="input", values="from_round")
+        self.shape = (accounts, ROUNDS)
+
+    def age(self, name):
+        """Accounts by rounds: how long ago the input arrived, or less than 0."""
+        return TURN - self.arrival[name].to_numpy()[:, None]
+
+    def has(self, name):
+        return self.age(name) >= 0
+
+    def frame(self, shown, visited=True, **columns):
+        """`shown` has each output's chance in each visit, and `columns` its other values."""
+        shown = shown | {f"noise{k}": self.rng.uniform(0.1, 0.9) for k in range(20)} | {"": 1}
+        rows = []
+        for output, chance in shown.items():
+            account, turn = np.nonzero((self.rng.random(self.shape) < chance) & visited)
+            extra = {name: each[output][account, turn] for name, each in columns.items() if output in each}
+            rows.append({"account": self.arrival.index[account], "round": turn + 1, "output": output} | extra)
+        return pd.concat(map(pd.DataFrame, rows), ignore_index=True)
+
+    def analysed(self, shown, visited=True, **columns):
+        return analyze(self.placement, self.frame(shown, visited, **columns))
+
+
+def by_output(analysis):
+    return analysis.findings.set_index("output")
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_single_inputs_pairs_and_suppression_are_named_and_proven(seed):
+    study = Study(seed, accounts=16)
+    has = study.has
+    scopes = {"one": has("i0"), "and": has("i1") & has("i2"), "or": has("i3") | has("i4"), "not": ~has("i5")}
+    found = by_output(study.analysed({name: 0.9 * scope for name, scope in scopes.items()}))
+    assert found.loc[list(scopes), ["verdict", "rule", "proven"]].to_numpy().tolist() == [
+        ["targeted", [["i0"]], ["i0"]],
+        ["targeted", [["i1", "i2"]], ["i1", "i2"]],
+        ["targeted", [["i3"], ["i4"]], ["i3", "i4"]],
+        ["suppressed", [["i5"]], ["i5"]],
+    ]
+    assert found["confirmed"].sum() <= len(scopes) + 1
+
+
+@pytest.mark.parametrize(("delay", "lasting"), [(0, None), (2, None), (0, 3)])
+def test_it_says_how_soon_the_service_reacted_and_for_how_long(delay, lasting):
+    study = Study(3)
+    ages = {f"{name}-{n}": study.age(name) - delay for name in INPUTS for n in range(2)}
+    analysis = study.analysed({key: 0.9 * ((0 <= age) & (age < (lasting or 99))) for key, age in ages.items()})
+    proven = by_output(analysis)["proven"]
+    assert np.mean([proven[key] == [key.split("-")[0]] for key in ages]) >= 0.9
+    assert (analysis.response["reacted_after"], analysis.response["lasted"]) == (delay, lasting)
+
+
+def test_drift_campaigns_and_hidden_experiments_confirm_nothing():
+    wrong = 0
+    for seed in range(12):
+        study = Study(seed, accounts=8)
+        entered = study.rng.integers(1, ROUNDS, (5, 8, 1)) <= TURN
+        shown = {f"bucket{k}": 0.8 * entered[k % 5] for k in range(15)}
+        shown |= {f"campaign{k}": 0.8 * (k < TURN) for k in range(2, 12)} | {"drift": TURN / ROUNDS}
+        analysis = study.analysed(shown)
+        wrong += analysis.findings["confirmed"].any()
+    assert wrong <= 2
+
+
+def test_a_missed_visit_is_not_an_absence():
+    study = Study(4)
+    # The worst case: accounts go missing just when one input arrives.
+    missed = study.has("i0") & (study.age("i0") < 6)
+    found = by_output(study.analysed({"always": 1, "aimed": 0.9 * study.has("i1")}, ~missed))
+    assert not found.loc["always", "confirmed"] and found.loc["aimed", "proven"] == ["i1"]
+    assert found.loc["aimed", ["visits_with", "visits_without"]].sum() == (~missed).sum()
+
+
+def test_a_price_is_followed_through_drift():
+    study = Study(5)
+    drift = 20 * study.rng.lognormal(0, 0.1, ROUNDS) * np.ones(study.shape)
+    prices = {"lamp": drift * np.where(study.has("i2"), 1.08, 1), "desk": 3 * drift}
+    found = study.analysed({"lamp": 0.9, "desk": 0.9}, price=prices).prices.set_index("output")
+    lamp = found.loc["lamp"]
+    assert (lamp["confirmed"], lamp["rule"], round(lamp["effect"], 2)) == (True, [["i2"]], 0.08)
+    assert lamp["low"] < 0.08 < lamp["high"] and not found.loc["desk", "confirmed"]
+
+
+def test_a_schedule_without_its_record_is_only_shuffled_among_accounts():
+    study = Study(6, accounts=12)
+    seen = study.frame({"aimed": 0.95 * study.has("i0")})
+    bare = pd.DataFrame(study.placement.to_dict("list"))
+    drawn, shuffled = (by_output(analyze(each, seen)).loc["aimed"] for each in (study.placement, bare))
+    assert drawn["confirmed"] and shuffled["confirmed"] and drawn["p_value"] < shuffled["p_value"]
+    alike = bare.assign(from_round=bare["input"].str[1:].astype(int) + 2)
+    assert not analyze(alike, study.frame({"campaign": TURN >= 5})).findings["confirmed"].any()
+
+
+def test_nothing_found_says_what_would_have_been():
+    assert "would probably have confirmed an output" in Study(7).analysed({}).advice
+    assert "too small to rule targeting out" in Study(7, accounts=2).analysed({}).advice
+
+
+def test_every_observation_needs_its_round():
+    study = Study(8)
+    with pytest.raises(XRayError, match="needs its round"):
+        analyze(study.placement, study.frame({}).drop(columns="round"))
+
+
+def test_each_arrival_is_a_draw_of_its_own():
+    drawn = draw_rounds(6, 3000, 5, seed=1)
+    assert np.allclose(np.bincount(drawn.ravel()) / drawn.size, 0.2, atol=0.015)
+    assert np.abs(np.corrcoef(drawn.T) - np.eye(6)).max() < 0.07
+
+
+def test_more_accounts_never_need_more_rounds():
+    for inputs in (2, 20, 200):
+        needed = [rounds_needed(inputs, accounts, 0.7) or 999 for accounts in range(2, 30)]
+        assert needed == sorted(needed, reverse=True) and needed[0] == 999 > needed[-1]
