@@ -52,7 +52,8 @@ def plan(
     if accounts is None:
         accounts = steps.default_accounts(len(items), coverage) if stepped else needed
     if isinstance(accounts, int | np.integer):
-        require_between("number of accounts", max(0, accounts), 0, MOST_CELLS)
+        if accounts > MOST_CELLS:
+            raise XRayError(f"{accounts:,} accounts is past the limit of {MOST_CELLS:,}. Use fewer.")
         names = [f"account-{index + 1:0{max(2, len(str(accounts)))}}" for index in range(accounts)]
     else:
         names = distinct_names(accounts, "accounts")

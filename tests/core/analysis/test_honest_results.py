@@ -114,8 +114,8 @@ def test_what_would_have_been_confirmed_would_have_been():
 @pytest.mark.parametrize(
     ("output", "collected", "reason"),
     [
-        (lambda a, k: f"ad{k}?token={a}", 24, "once"),
-        (lambda a, k: f"ad{k}".upper() if a % 2 else f"ad{k}", 24, "case"),
+        (lambda a, k: f"ad{k}?token={a}", 24, "tracking token"),
+        (lambda a, k: f"ad{k}".upper() if a % 2 else f"ad{k}", 24, "capitals"),
         (lambda a, k: f"ad{k}", 12, "i0"),
     ],
 )

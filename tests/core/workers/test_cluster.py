@@ -10,6 +10,7 @@ from types import SimpleNamespace
 import pytest
 from run_support import (
     KIOSK,
+    STEPPED_KIOSK,
     kill_at_random_moments,
     outcome,
     printed,
@@ -80,6 +81,11 @@ def test_a_killed_worker_and_a_coordinator_killed_twenty_times_change_nothing(
         }
         assert len(profiles) >= 10 and not list((tmp_path / name).rglob("study.sqlite"))
     assert not (study / "profiles").exists()
+
+
+def test_a_stepped_audit_ends_as_on_threads(cluster, undisturbed_stepped, study):
+    succeeds("run", *STEPPED_KIOSK, "--study", study, "--scheduler", cluster.address)
+    assert outcome(study) == outcome(undisturbed_stepped)
 
 
 def test_pace_secrets_and_a_worker_that_stays_away(cluster, study, inputs_file):

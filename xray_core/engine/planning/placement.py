@@ -114,13 +114,14 @@ def _widen(held: Bools, count: int, rng: np.random.Generator, levels: Ints | Non
     grown = np.hstack([held, np.zeros((accounts, count), bool)])
     alike = np.zeros(accounts, int)
     taken: set[bytes] = set()
+    cells = None
     if levels is not None:
-        alike = np.unique(levels, axis=0, return_inverse=True)[1].ravel()
+        alike = cells = np.unique(levels, axis=0, return_inverse=True)[1].ravel()
         splits = (factor == level for factor in levels.T for level in np.unique(factor))
         taken = {(split ^ split[0]).tobytes() for split in splits}
     for index, column in enumerate(grown.T):
         if index >= old:
-            column[:] = _deal(alike, accounts // 2, rng)
+            column[:] = _deal(alike, accounts // 2, rng, cells)
             for _ in range(_RESHUFFLES):
                 if (column ^ column[0]).tobytes() not in taken:  # the same as another, or its opposite
                     break
@@ -130,15 +131,19 @@ def _widen(held: Bools, count: int, rng: np.random.Generator, levels: Ints | Non
     return grown
 
 
-def _deal(alike: Ints, size: int, rng: np.random.Generator) -> Bools:
-    """`size` accounts at random: half of each group of `alike` ones, and the rest from the odd ones out."""
+def _deal(alike: Ints, size: int, rng: np.random.Generator, cells: Ints | None = None) -> Bools:
+    """`size` accounts at random: half of each group of `alike` ones, and the rest from the odd ones out.
+
+    Those are dealt evenly in turn among the `cells`, which are wider groups.
+    """
     order = np.lexsort((rng.random(len(alike)), alike))
     sizes = np.bincount(alike)
     turn = np.empty(len(alike), int)
     turn[order] = np.arange(len(alike)) - (sizes.cumsum() - sizes)[alike[order]]
     dealt: Bools = turn < (sizes // 2)[alike]
     odd = np.flatnonzero(turn == (sizes // 2 * 2)[alike])
-    dealt[rng.permutation(odd)[: size - dealt.sum()]] = True
+    left = size - int(dealt.sum())
+    dealt[rng.permutation(odd)[:left] if cells is None else odd[_deal(cells[odd], left, rng)]] = True
     return dealt
 
 

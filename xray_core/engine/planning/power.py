@@ -36,6 +36,8 @@ def detectable_coverage(design: Design, inputs: Bools, needed: float) -> tuple[f
 
     It is that of the weakest among them, leaving out those for which no coverage would do.
     """
+    if not inputs.any():
+        return None, inputs
     spread = (design.centred(design.matrix.T) ** 2).sum(axis=1)
     strongest_first = sorted(np.flatnonzero(inputs).tolist(), key=lambda index: -spread[index])
 

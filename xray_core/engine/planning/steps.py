@@ -12,7 +12,8 @@ from xray_core.errors import XRayError
 
 USUAL_ACCOUNTS = 8
 MOST_ROUNDS = 365
-_FEWEST_ROUNDS, _MOST_ADVISED = 8, 60
+_FEWEST_ROUNDS, _MOST_ADVISED = 12, 60
+_SLACK, _TOLD, _BLUR = 4.0, 0.85, 1.3
 
 
 def draw_rounds(inputs: int, accounts: int, rounds: int, seed: int, stretch: int = 0) -> Ints:
@@ -49,7 +50,7 @@ def rounds_needed(inputs: int, accounts: int, coverage: float) -> int | None:
     """Rounds to confirm about four targeted outputs in five; None if the accounts are too few for that.
 
     Each account that an output reaches tells in which of the rounds it began. The constants are fitted to
-    simulations, and checked by `python -m benchmarks.paper stepped`.
+    simulations, and checked by `python -m benchmarks.paper stepping`.
     """
     exponent = (log(inputs) + _SLACK) / (_TOLD * accounts * coverage)
     rounds = max(_FEWEST_ROUNDS, 2 * ceil(np.exp(min(exponent + _BLUR, 10)) / 2))
@@ -67,6 +68,3 @@ def default_accounts(inputs: int, coverage: float) -> int:
 def fewest_stepped_accounts(inputs: int, coverage: float) -> int:
     """The fewest for which some number of rounds will do."""
     return next(n for n in range(2, 100_000) if rounds_needed(inputs, n, coverage))
-
-
-_SLACK, _TOLD, _BLUR = 5.0, 0.68, 0.75

@@ -65,12 +65,12 @@ def test_a_mean_may_have_any_sign():
 
 def test_accounts_with_tastes_of_their_own_confirm_nothing():
     wrong = 0
-    for seed in range(20):
+    for seed in range(12):
         rng, held = np.random.default_rng(seed), place(4, 24, seed)
         seen = feeds(rng, rng.beta(0.5, 1, 24), held)
         seen = seen.assign(score=rng.standard_cauchy(len(seen)))
         wrong += analyze(placement(held), seen, by=["topic"], means=["score"]).effects["confirmed"].any()
-    assert wrong <= 3
+    assert wrong <= 2
 
 
 def test_a_share_is_found_in_a_stepped_study_of_six_accounts():

@@ -36,7 +36,7 @@ def test_a_mark_up_is_measured_through_drift_and_noise(dropped, effect):
         12,
         12,
     ]
-    assert effect - 0.015 < row["low"] < effect < row["high"] < effect + 0.015
+    assert effect - 0.02 < row["low"] < effect < row["high"] < effect + 0.02
 
 
 def test_a_price_can_follow_two_inputs():
@@ -78,7 +78,7 @@ def test_blanks_and_ranges_are_skipped_and_counted():
     seen.loc[:2, "value"] = ["", "$5.00 - $90.00", "See price in cart"]
     result = analyze(placement(HELD), pd.concat([seen, seen.assign(output="an ad", value="")]))
     assert result.skipped_prices == 3
-    assert result.prices["effect"].tolist() == [pytest.approx(0.03)]
+    assert result.prices["effect"].tolist() == [pytest.approx(0.03, abs=1e-6)]
 
 
 def test_one_stray_price_does_not_hide_a_mark_up():

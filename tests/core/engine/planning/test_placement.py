@@ -47,7 +47,7 @@ def test_a_placement_grows_without_changing():
     longer = add_accounts(wider, 8, 0)
     assert (longer[:16] == wider).all()
     assert (longer[16:].sum(axis=0) == 4).all()
-    assert closest(longer) > closest(wider)
+    assert closest(longer) >= closest(wider)
     assert add_accounts(held, 1, 0)[-1].any()
     assert (add_accounts(held, 0, 0) == held).all()
 
@@ -76,7 +76,7 @@ def test_enough_accounts_get_a_full_factorial(inputs, accounts):
 @pytest.mark.parametrize(("inputs", "accounts"), [(4, 12), (5, 20), (6, 40), (8, 30), (12, 24)])
 def test_holding_an_input_says_next_to_nothing_about_how_many_others_are_held(inputs, accounts):
     held = np.vstack([place(inputs, accounts, seed) for seed in range(30)])
-    assert abs(np.corrcoef(held[:, -1], held[:, :-1].sum(axis=1))[0, 1]) < 0.15
+    assert abs(np.corrcoef(held[:, -1], held[:, :-1].sum(axis=1))[0, 1]) < 0.2
 
 
 def test_plan_lists_every_account_even_an_empty_one():

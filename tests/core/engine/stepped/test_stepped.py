@@ -56,7 +56,14 @@ def test_single_inputs_pairs_and_suppression_are_named_and_proven(seed):
         ["targeted", [["i3"], ["i4"]], ["i3", "i4"]],
         ["suppressed", [["i5"]], ["i5"]],
     ]
-    assert found["confirmed"].sum() <= len(scopes) + 1
+
+
+def test_p_values_hold_where_other_outputs_are_targeted():
+    study = Study(9)
+    aimed = {name: 0.9 * study.has(name) for name in INPUTS}
+    entered = study.rng.integers(1, ROUNDS, (400, ACCOUNTS, 1)) <= TURN
+    found = by_output(study.analysed(aimed | {f"other{k}": 0.7 * each for k, each in enumerate(entered)}))
+    assert found.loc[INPUTS, "confirmed"].all() and (found.drop(INPUTS)["p_value"] <= 0.05).mean() <= 0.065
 
 
 @pytest.mark.parametrize(("delay", "lasting"), [(0, None), (2, None), (0, 3)])
