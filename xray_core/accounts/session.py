@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 
 from xray_core.accounts.notices import tell
 from xray_core.accounts.persona import Persona
-from xray_core.accounts.profiles import profile_folder, profile_owner
+from xray_core.accounts.profiles import keep_levels, profile_folder, profile_owner
 from xray_core.accounts.proxies import proxy_of
 from xray_core.accounts.relay import Relay
 from xray_core.accounts.resources import Resources
@@ -70,6 +70,7 @@ class Session:
             access = self.resources.access
             profile = profile_folder(access.folder, self.name, owner)
             persona = Persona.of(self._levels)
+            keep_levels(access.folder, self.name, self._levels)
             relay = self._relay_to(persona.proxy) if persona.proxy else ""
             if access.browser:
                 from xray_core.accounts.browser.transport import BrowserTransport

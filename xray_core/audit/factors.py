@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import prod
+from pathlib import Path
 
 import numpy as np
 
 from xray_core.accounts.persona import check_factor
+from xray_core.accounts.profiles import has_profile
 from xray_core.engine.arrays import Ints
 from xray_core.engine.planning.placement import deal_levels
 from xray_core.errors import XRayError
@@ -54,6 +56,16 @@ def with_levels(
         replace(account, levels={name: factors[name][at] for name, at in zip(factors, row, strict=True)})
         for account, row in zip(accounts, dealt, strict=True)
     ]
+
+
+def signed_in_earlier(folder: Path, accounts: Sequence[AccountRecord]) -> str:
+    """The condition to state if the site has met some of a new study's accounts without their levels."""
+    if not (count := sum(bool(each.levels) and has_profile(folder, each.name) for each in accounts)):
+        return ""
+    return (
+        f"{count} of the {len(accounts)} accounts had been used before they got their levels. "
+        "A site that goes by how an account first came may show less of a difference, or none."
+    )
 
 
 def levels_by_number(factors: Factors, accounts: Sequence[AccountRecord]) -> Ints | None:

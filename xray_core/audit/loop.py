@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from xray_core.analysis.results import Results
 from xray_core.audit.collect import collect_rounds, contexts_a_visit
 from xray_core.audit.conclude import conclude
 from xray_core.audit.consent import introduce
+from xray_core.audit.factors import signed_in_earlier
 from xray_core.audit.fill import fill_accounts
 from xray_core.audit.match import matched_groups, scout_inputs
 from xray_core.audit.place import add_tracked_inputs, place_inputs
@@ -74,8 +76,9 @@ def run_audit(
     progress: Progress,
     *,
     agreed: bool,
+    prepare: bool = False,
 ) -> Iterator[Results]:
-    """Yield the results once, or after every round if there is an interval."""
+    """Yield the results once, or after every round if there is an interval. Preparing yields none."""
     require_algorithm(request.algorithm)
     new = None
     if folder and is_study(folder):
@@ -87,10 +90,16 @@ def run_audit(
             require_room(folder)
         new = plan_study(request, plugin, sandbox)
         require_browser(new.config, settings)
+        if folder and (earlier := signed_in_earlier(folder, new.members)):
+            new = replace(new, conditions=[earlier])
+            progress.warn(f"{earlier} To avoid that, make the study with --prepare before you sign in.")
         introduce(new, plugin, settings, progress, agreed=agreed)
         folder = folder or _claim_folder(plugin.name, request.live)
     with writing(folder, new.begin if new else None) as study, resumable(folder, progress):
         take_changes(study, request)
+        if prepare:
+            progress.say(_next_steps(study))
+            return
         where = "the real site" if request.live else "its sandbox, not the real site"
         progress.say(f"Auditing {study.config.title} on {where}. The study is in {folder}")
         with started_workers(study, plugin, sandbox, settings, progress) as (dispatcher, running):
@@ -111,6 +120,14 @@ def run_audit(
                     return
                 wait_for_next_round(study, tried, interval, progress)
                 dispatcher.failures.wake()
+
+
+def _next_steps(study: Study) -> str:
+    where = ("--live",) * study.config.live + ("--study", study.folder)
+    steps = f"start the audit with `{quoted('xray', 'run', *where)}`"
+    if study.config.live and study.config.browser:
+        steps = f"sign the accounts in with `{quoted('xray', 'login', *where)}`, and then {steps}"
+    return f"The study is ready, and no site was contacted. Now {steps}."
 
 
 def _round_due(study: Study, interval: float) -> int:

@@ -29,12 +29,13 @@ class NewStudy:
     config: Config
     inputs: Sequence[Item]
     members: Sequence[AccountRecord]
+    conditions: Sequence[str] = ()  # besides those that follow from the factors
 
     def begin(self, study: Study) -> None:
         study.configure(self.config)
         study.add_inputs(self.inputs)
         study.add_accounts(self.members)
-        study.set("conditions", caveats(self.config.factors))
+        study.set("conditions", [*caveats(self.config.factors), *self.conditions])
         study.set("asked", {"inputs": len(self.inputs), "accounts": sum(not m.scout for m in self.members)})
 
 

@@ -12,6 +12,7 @@ from xray_core.plugins.discovery import installed
 from xray_core.plugins.plugin import Plugin, from_command_line, options_of, sides
 from xray_core.sandbox.starting import Sandbox
 from xray_core.study.store import Study
+from xray_core.study.visits import whole_visits
 
 
 def service_of_new_study(request: AuditRequest) -> tuple[Plugin, Sandbox | None]:
@@ -62,8 +63,9 @@ def _require_same(study: Study, request: AuditRequest, plugin: Plugin, sandbox: 
             raise _another_study(study, f"its {what}: {kept or 'none'}, not {said}")
     started_with = Plugin(config.service, config.options)
     changed = _fixed_options(plugin).items() - _fixed_options(started_with).items()
-    # Until an input has arrived, nothing has been measured, so a mistake can still be mended.
-    if changed and (study.cells("arrival", "done") or plugin.service.parts != started_with.service.parts):
+    # Until an input has arrived or a level was shown, nothing has been measured, so a mistake can still be mended.
+    measured = study.cells("arrival", "done") or (config.factors and whole_visits(study, "audit"))
+    if changed and (measured or plugin.service.parts != started_with.service.parts):
         names = ", ".join(sorted({name for (_, name), _ in changed}))
         raise _another_study(study, f"its options differ: {names}; `xray reparse` takes a mended selector")
     inputs = list(study.inputs())

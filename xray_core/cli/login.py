@@ -13,7 +13,7 @@ from xray_core.errors import XRayError
 def login(
     study: Annotated[Path, Option(metavar="DIR", help="The study's folder, which need not exist yet.")],
     names: Annotated[
-        list[str] | None, Argument(metavar="[ACCOUNT]...", help="By default, the paused ones.")
+        list[str] | None, Argument(metavar="[ACCOUNT]...", help="By default, the paused ones, or all before a first run.")
     ] = None,
     service: Annotated[str | None, Option(metavar="NAME", help="Needed until the study exists.")] = None,
     accounts: Annotated[
@@ -27,9 +27,10 @@ def login(
     """Open a plain browser on an account's profile, to sign in.
 
     It is also the way to answer a robot check or a consent page. Open no input or output there.
-    In a study with --vary, start the run first: each account then signs in with its own levels.
+    With --vary, make the study first, by `xray run --prepare`: each account signs in with its own levels.
     """
     from xray_core.accounts.browser.sign_in import sign_in
+    from xray_core.accounts.profiles import kept_levels
     from xray_core.audit.lists import read_accounts
     from xray_core.plugins.plugin import from_command_line
     from xray_core.report.text import plain
@@ -39,7 +40,7 @@ def login(
     kept, levels = None, {}
     if is_study(study):
         with reading(study) as opened:
-            config, members = opened.config, opened.everyone()
+            config, members, begun = opened.config, opened.everyone(), bool(opened.runs())
         if not (config.live and config.browser):
             raise XRayError(
                 f"{study} is not a live study in a browser, so its accounts have nowhere to sign in."
@@ -48,7 +49,7 @@ def login(
             raise XRayError(f"{study} has no account {name!r}. It has: {', '.join(m.name for m in members)}.")
         service, kept = config.service, config.options
         levels = {account.name: account.levels for account in members}
-        chosen = chosen or [account.name for account in members if account.paused]
+        chosen = chosen or [account.name for account in members if account.paused or not begun]
     require_room(study)
     if not service:
         raise XRayError(f"{study} is not a study yet. Say which site to open with --service NAME.")
@@ -58,5 +59,7 @@ def login(
     if not live:
         raise XRayError(f"Signing in opens the real site, {plugin.service.site}. Add --live.")
     for name in chosen:
-        print(plain(f"Sign in as {name}, then press Enter here."), file=sys.stderr)
-        sign_in(study, name, plugin, levels.get(name, {}))
+        own = levels[name] if name in levels else kept_levels(study, name)
+        seeming = f" ({', '.join(map('='.join, own.items()))})" if own else ""
+        print(plain(f"Sign in as {name}{seeming}, then press Enter here."), file=sys.stderr)
+        sign_in(study, name, plugin, own)

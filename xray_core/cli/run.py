@@ -52,6 +52,10 @@ def run(
     recipe: shared.Recipe = None,
     latest: shared.Latest = None,
     sample: shared.Sample = None,
+    prepare: Annotated[
+        bool,
+        Option("--prepare", help="Only make the study, so that accounts sign in with their --vary levels."),
+    ] = False,
 ) -> None:
     """Audit a service, or go on with a study.
 
@@ -84,5 +88,6 @@ def run(
     )
     settings = RunSettings(workers=workers, pace=pace, timeout=timeout, visible=visible, scheduler=scheduler)
     interval = seconds("--every", every) if every else None
-    for results in run_audit(study, request, settings, interval, TerminalProgress(), agreed=yes):
+    progress = TerminalProgress()
+    for results in run_audit(study, request, settings, interval, progress, agreed=yes, prepare=prepare):
         print_results(results.document, as_json=json, everything=everything)

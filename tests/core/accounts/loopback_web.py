@@ -37,7 +37,7 @@ def loopback_web(pages):
         def log_message(self, *arguments):
             pass
 
-    web.headers = lambda path: [request.headers for request in web.requests if request.path == path]
+    web.headers = lambda path: [each.headers for each in web.requests if each.path.partition("?")[0] == path]
     with ExitStack() as stack:
         for name, host in zip("ABC", ("127.0.0.1", "127.0.0.2", "127.0.3.10"), strict=True):
             server = stack.enter_context(ThreadingHTTPServer((host, 0), Handler))

@@ -11,18 +11,21 @@ import pytest
 from loopback_web import loopback_web
 from run_support import refusal, wait_until
 
-from xray_core.accounts.browser import chrome, sign_in
+from xray_core.accounts.browser import sign_in
 from xray_core.testing import live_account, sandbox_account
 from xray_core.testing.harness import load
 
 REPORT = """const place = new Promise((done) => self.document
-      ? navigator.geolocation.getCurrentPosition(({coords}) => done(coords.latitude), () => done(null)) : done(null));
+      ? navigator.geolocation.getCurrentPosition(({coords}) => done(coords.latitude), () => done(null))
+      : done(null));
     place.then((latitude) => fetch(`/seen/${who}?` + encodeURIComponent(JSON.stringify({
       agent: navigator.userAgent, language: navigator.language, number: (1.5).toLocaleString(), latitude,
-      zone: Intl.DateTimeFormat().resolvedOptions().timeZone, driven: navigator.webdriver, screen: self.screen?.width,
-      touch: navigator.maxTouchPoints, referrer: self.document?.referrer, width: self.innerWidth}))));"""
+      zone: Intl.DateTimeFormat().resolvedOptions().timeZone, driven: navigator.webdriver,
+      screen: self.screen?.width, touch: navigator.maxTouchPoints, referrer: self.document?.referrer,
+      width: self.innerWidth}))));"""
 PAGES = {
-    "/": f"""<meta name=viewport content="width=device-width"><iframe src="@B/frame" allow=geolocation></iframe>
+    "/": f"""<meta name=viewport content="width=device-width">
+        <iframe src="@B/frame" allow=geolocation></iframe>
         <script>const who = "page"; {REPORT}; new Worker("/worker.js")</script>""",
     "/frame": f"<script>const who = 'frame'; {REPORT}</script>",
     "/worker.js": f"const who = 'worker'; {REPORT}",
@@ -95,10 +98,8 @@ def test_levels_reach_pages_frames_and_workers(web):
 
 @pytest.mark.browser
 def test_an_iphone_sends_no_client_hints_and_may_keep_its_location(web):
-    with sandbox_account("kiosk", browser=True, levels={"device": "iphone", "location": "none"}) as (
-        account,
-        _,
-    ):
+    levels = {"device": "iphone", "location": "none"}
+    with sandbox_account("kiosk", browser=True, levels=levels) as (account, _):
         account.open(web.A)
         assert (report_of(web, "page")["screen"], report_of(web, "frame")["latitude"]) == (393, None)
     for path in ("/", "/frame", "/seen/frame"):
@@ -106,18 +107,8 @@ def test_an_iphone_sends_no_client_hints_and_may_keep_its_location(web):
         assert "iPhone" in headers["User-Agent"] and not headers["Sec-CH-UA"]
 
 
-@pytest.fixture
-def screenless(tmp_path, monkeypatch):
-    """The browser of `xray login`, with no window, and confined to this machine."""
-    browser = tmp_path / "browser"
-    rules = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.*"
-    browser.write_text(f'#!/bin/sh\nexec {chrome.find_browser()} --headless "{rules}" "$@"\n')
-    browser.chmod(0o755)
-    monkeypatch.setenv("XRAY_BROWSER", str(browser))
-
-
 @pytest.mark.browser
-def test_a_sign_in_has_the_accounts_levels(web, tmp_path, screenless, monkeypatch):
+def test_a_sign_in_has_the_accounts_levels(web, tmp_path, confined, monkeypatch):
     class Enter:
         clear = bool
 
@@ -133,21 +124,12 @@ def test_a_sign_in_has_the_accounts_levels(web, tmp_path, screenless, monkeypatc
 
 @pytest.mark.browser
 @pytest.mark.parametrize("key", ["Enter", "Ctrl-C"])
-def test_a_sign_in_survives_the_key_that_ends_it(tmp_path, screenless, key):
+def test_a_sign_in_survives_the_key_that_ends_it(tmp_path, confined, key):
     study = tmp_path / "study"
     page = "<script>fetch('/sign-in').then(() => fetch('/done'))</script>"
     with loopback_web({"/": page}) as web:
-        command = (
-            "login",
-            "--live",
-            "--service",
-            "kiosk",
-            "--option",
-            f"address={web.A}",
-            "--study",
-            study,
-            "a01",
-        )
+        service = ("--service", "kiosk", "--option", f"address={web.A}")
+        command = ("login", "--live", *service, "--study", study, "a01")
         with subprocess.Popen(
             [sys.executable, "-m", "xray_core", *command], stdin=subprocess.PIPE, start_new_session=True
         ) as login:

@@ -16,7 +16,7 @@ from xray_core.accounts.relay import Relay
 from xray_core.accounts.resources import Resources
 from xray_core.testing import live_account
 
-pytestmark = pytest.mark.proxy
+pytestmark = [pytest.mark.proxy, pytest.mark.usefixtures("confined")]
 
 EXITS = {"http": "127.0.0.7", "socks5": "127.0.0.8"}
 CARD = "<li id=x>x</li>"
@@ -50,8 +50,8 @@ def ports(tmp_path_factory):
     folder = tmp_path_factory.mktemp("proxy")
     (folder / "allowed").write_text("^127\\.0\\.0\\.1$\n")
     (folder / "settings").write_text(
-        f"Port {http}\nListen 127.0.0.1\nBind {EXITS['http']}\nBasicAuth me hush\nTimeout 60\nMaxClients 100\n"
-        f'Filter "{folder / "allowed"}"\nFilterDefaultDeny Yes\n'
+        f"Port {http}\nListen 127.0.0.1\nBind {EXITS['http']}\nBasicAuth me hush\nTimeout 60\n"
+        f'MaxClients 100\nFilter "{folder / "allowed"}"\nFilterDefaultDeny Yes\n'
     )
     login = ("-u", "me", "-P", "hush", "-b", EXITS["socks5"])
     with (

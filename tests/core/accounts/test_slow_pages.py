@@ -19,7 +19,8 @@ PAGES = {
     "/image": "<img src='@B/hang'>",
     "/late": f'<body onload="{LATE_FRAME}"><h1>Read</h1>',
     "/feed": """<h1>Read</h1><script>fetch("/hang");
-        setInterval(() => document.body.insertAdjacentHTML("beforeend", "<p style='height: 99px'>"), 20)</script>""",
+        const grow = () => document.body.insertAdjacentHTML("beforeend", "<p style='height: 99px'>");
+        setInterval(grow, 20)</script>""",
     "/half": "<script src=/hang></script><h1>Read</h1>",
     "/api": "{}",
 }
