@@ -16,7 +16,7 @@ from xray_core.accounts.profiles import keep_levels, profile_folder, profile_own
 from xray_core.accounts.proxies import proxy_of
 from xray_core.accounts.relay import Relay
 from xray_core.accounts.resources import Resources
-from xray_core.accounts.transport import Reply, Transport, machine_proxy_fault
+from xray_core.accounts.transport import Reply, Transport, machine_proxy_blamed, machine_proxy_fault
 from xray_core.errors import AccountPaused, TryAgain, XRayError
 from xray_core.model import USABLE_STATES, Page, Reading
 from xray_core.plugins.plugin import Plugin, redact
@@ -185,7 +185,7 @@ class Session:
 
     def through_proxy(self, fetch: Callable[[], Reply]) -> Reply:
         """A proxy's fault must not pass for the site's."""
-        with self._relay.blamed() if self._relay else nullcontext():
+        with self._relay.blamed() if self._relay else machine_proxy_blamed():
             reply = fetch()
         if reply.status == 407:
             raise XRayError(str(machine_proxy_fault("asks for a user name and a password (status 407)")))

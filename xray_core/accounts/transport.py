@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import os
+import re
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from email.utils import parsedate_to_datetime
 from typing import Protocol
@@ -45,6 +47,17 @@ def machine_proxy_fault(trouble: str) -> TryAgain:
     variables = sorted(name for name in os.environ if name.lower() in _PROXY_VARIABLES and os.environ[name])
     place = " and ".join(variables) or "this computer's network settings"
     return TryAgain(f"The proxy in {place} {trouble}. Correct that setting, or remove it.")
+
+
+@contextmanager
+def machine_proxy_blamed() -> Iterator[None]:
+    """Chrome tells a proxy's fault from a site's only by its code."""
+    try:
+        yield
+    except TryAgain as fault:
+        if code := re.search(r"net::ERR_\w*(PROX|TUNNEL|SOCKS)\w*", str(fault)):
+            raise machine_proxy_fault(f"made no connection ({code[0]})") from fault
+        raise
 
 
 def retry_after(header: str | None) -> float | None:

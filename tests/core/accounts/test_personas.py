@@ -66,8 +66,8 @@ def assert_abroad_everywhere(web):
         assert "Android" in seen["agent"]
         assert (seen["language"], seen["number"], seen["zone"]) == ("de-AT", "1,5", "Asia/Tokyo")
     for seen in (page, frame):
-        assert (seen["screen"], seen["touch"], seen["latitude"]) == (412, 5, 52.5)
-    assert (page["width"], page["referrer"]) == (412, ABROAD["referrer"])
+        assert (seen["touch"], seen["latitude"]) == (5, 52.5)
+    assert (page["screen"], page["width"], page["referrer"]) == (412, 412, ABROAD["referrer"])
     for path in ("/", "/frame", "/seen/page", "/seen/frame"):
         assert_android_from_austria(web.headers(path)[0])
     assert web.headers("/")[0]["Referer"] == ABROAD["referrer"]
@@ -91,7 +91,7 @@ def test_levels_reach_pages_frames_and_workers(web):
         assert_abroad_everywhere(web)
         for site in (web.A, web.B):
             account.open(f"{site}/tracked")
-    assert report_of(web, "page")["driven"] is True
+    assert report_of(web, "page")["driven"] is True and report_of(web, "frame")["screen"] == 412
     assert web.headers("/seen/page")[0]["Sec-CH-UA-Model"] == '"Pixel 8"'
     assert [headers["Cookie"] for headers in web.headers("/track")] == [None, None]
 

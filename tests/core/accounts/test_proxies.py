@@ -111,7 +111,7 @@ def test_a_proxys_fault_names_the_proxy_and_not_its_address(ports, site, tmp_pat
         faults[f"socks5://me:wrong@127.0.0.1:{ports['socks5']}"] = "refused the user name"
         faults[f"socks5://127.0.0.1:{ports['socks5']}"] = "refused the user name"
         faults[f"http://127.0.0.1:{free_port()}"] = "did not answer"
-        faults[f"http://127.0.0.1:{ports['socks5']}"] = "hung up"
+        faults[f"http://127.0.0.1:{ports['socks5']}"] = "reached through"
     for address, words in faults.items():
         monkeypatch.setenv("XRAY_PROXY_FAR", address)
         with account_on(site, tmp_path, browser, proxy="far") as account, pytest.raises(XRayError) as fault:
@@ -119,7 +119,7 @@ def test_a_proxys_fault_names_the_proxy_and_not_its_address(ports, site, tmp_pat
         said = str(fault.value)
         assert "proxy 'far'" in said and words in said, address
         assert "wrong" not in said and address.rpartition("/")[2].rpartition("@")[2] not in said
-        assert isinstance(fault.value, TryAgain) == (words in ("did not answer", "hung up"))
+        assert isinstance(fault.value, TryAgain) == (words in ("did not answer", "reached through"))
     assert not site.requests
 
 
@@ -147,10 +147,10 @@ def test_the_machines_own_proxy_is_named_too(ports, site, tmp_path, monkeypatch,
         assert site.requests.pop().sender == EXITS["socks5"]
     for address in faults:
         monkeypatch.setenv("http_proxy", address)
-        with (
-            account_on(site, tmp_path, browser) as account,
-            pytest.raises(XRayError, match=r"^The proxy in http_proxy") as fault,
-        ):
-            account.open("/")
-        assert "wrong" not in str(fault.value)
+        monkeypatch.setenv("https_proxy", address)
+        with account_on(site, tmp_path, browser) as account:
+            for url in (site.address, site.address.replace("http:", "https:")):
+                with pytest.raises(XRayError, match=r"^The proxy in http_proxy and https_proxy") as fault:
+                    account.open(url)
+                assert "wrong" not in str(fault.value)
     assert not site.requests

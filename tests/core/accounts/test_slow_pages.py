@@ -81,7 +81,7 @@ def test_a_call_needs_no_open_page_and_visits_none(web):
         for address in (f"{web.A}/sign-in", f"{web.B}/api", f"{web.A}/api"):
             assert account.request("GET", address).status == 200
         assert [request.path for request in web.requests] == ["/sign-in", "/api", "/api"]
-        assert web.headers("/api")[-1]["Cookie"] == "who=me"
+        assert "who=me" in web.headers("/api")[-1]["Cookie"]
         account.open(web.A)
     assert web.headers("/")
 

@@ -46,7 +46,7 @@ def start_chrome(
     options = Options()
     options.binary_location = chrome.as_seen_by_driver(chrome.find_browser())
     shared = settings.flags(profile, persona, live=live, relay=relay)
-    hidden = () if visible else settings.HEADLESS
+    hidden = [] if visible else settings.headless(persona)
     media = ["--mute-audio", "--autoplay-policy=no-user-gesture-required"]
     for flag in (*shared, *hidden, settings.WINDOW, *media, *extra, reaper.flag(mark)):
         options.add_argument(flag)

@@ -63,6 +63,14 @@ def flags(profile: Path, persona: Persona, *, live: bool, relay: str = "") -> li
     return shared
 
 
+def headless(persona: Persona) -> list[str]:
+    """Other sites' frames see the browser's own screen, whatever their page is told."""
+    if not (device := persona.device):
+        return list(HEADLESS)
+    width, height = (int(side * device.pixel_ratio) for side in device.screen)
+    return [*HEADLESS, f"--screen-info={{{width}x{height} devicePixelRatio={device.pixel_ratio}}}"]
+
+
 def preferences(persona: Persona) -> dict[str, object]:
     blocked = persona.cookies == "blocked"
     chosen: dict[str, object] = {
