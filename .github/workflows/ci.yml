@@ -84,4 +84,8 @@ jobs:
       - if: matrix.part != 'together'
         run: scripts/matrix ${{ matrix.part }}
       - if: matrix.part == 'together'
-        run: scripts/test tests/extension tests/project
+        uses: actions/setup-node@v4
+        with:
+          node-version: "20"
+      - if: matrix.part == 'together'
+        run: scripts/npm-packages && scripts/test tests/end_to_end tests/extension tests/project

@@ -1,6 +1,7 @@
 """Giving inputs and collecting, on the sandbox and on a server that stands for live sites."""
 
 import socket
+import sys
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -115,3 +116,11 @@ def test_in_a_browser_the_exchange_follows_a_visitor_and_every_slot_is_read():
             assert page.dom().css_first("#last xray-frame xray-frame a"), "the late slot was not awaited"
             assert len(reading.outputs) >= 4 and not reading.note
             assert {each.id for each in reading.outputs} <= {each.id for each in ADS}
+
+
+@pytest.mark.browser
+@pytest.mark.skipif(sys.platform == "darwin", reason="The sandbox's hosts share one address there.")
+def test_without_third_party_cookies_the_exchange_learns_nothing():
+    with sandbox_account("web", browser=True, levels={"cookies": "blocked"}) as (account, visitor):
+        account.populate_input(PAGES[0])
+        assert not visitor.inputs

@@ -6,7 +6,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from xray_core import AccountPaused, Item, XRayError
-from xray_core.testing import live_account, parse
+from xray_core.testing import live_account, parse, xray
 
 RECIPE = """
 site = "https://hall.example"
@@ -117,6 +117,16 @@ def test_an_answer_that_was_never_given_is_noted(hall, tmp_path):
 def test_consent_that_was_not_given_is_noted(recipe, markup, note):
     reading = parse("site", markup + SHOW("opera"), options=recipe('accept = "#yes"', "", text=RECIPE))
     assert reading.state == "ok" and note in reading.note and bool(note) == bool(reading.note)
+
+
+def test_an_audit_without_consent_says_so_and_not_that_there_is_no_targeting(hall, tmp_path):
+    hall.consented = True
+    (tmp_path / "shows.txt").write_text("opera")
+    files = ("--option", f"recipe={hall.options()['recipe']}", "--inputs", tmp_path / "shows.txt")
+    live = ("--live", "--yes", "--pace", 0, "--no-browser", "--accounts", 4, "--rounds", 1)
+    done = xray("run", "--service", "site", *files, *live)
+    said = " ".join(done.stdout.split())
+    assert "pages.accept (#yes) never showed" in said and "No targeting was found" not in said
 
 
 def test_only_a_browser_loads_more(hall, tmp_path):
