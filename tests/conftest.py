@@ -1,7 +1,11 @@
 import gc
 import os
 import shutil
+import sqlite3
+import subprocess
 import sys
+import time
+from contextlib import closing, suppress
 from functools import cache
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -11,7 +15,8 @@ import pytest
 from xray_core import XRayError
 from xray_core.accounts.browser import chrome
 from xray_core.plugins import discovery
-from xray_core.testing.processes import forking
+from xray_core.testing import audit
+from xray_core.testing.processes import forking, start
 
 # Tests run several at a time, and the arrays are small.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -65,6 +70,39 @@ def plugins_are_sought_once_for_each_path():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(discovery, "entry_points", remembered)
         yield
+
+
+@pytest.fixture
+def killed_audit(tmp_path):
+    """Kill an audit whenever its sandbox has credited so many inputs, and then finish it in `study`.
+
+    The study must record exactly the inputs that the sandbox credited.
+    """
+    study = tmp_path / "study"
+
+    def rows(file, sql):
+        with closing(sqlite3.connect(f"{(study / file).as_uri()}?mode=ro", uri=True)) as database:
+            return sorted(database.execute(sql))
+
+    def credited():
+        with suppress(sqlite3.OperationalError):
+            return rows("sandbox.sqlite", "SELECT DISTINCT visitor, input FROM holdings WHERE NOT removed")
+        return []
+
+    def run(service, *arguments, moments):
+        arguments = ("--study", study, "--rounds", 1, "--no-matching", *arguments)
+        for moment in moments:
+            with start(("run", "--service", service, *arguments), stderr=subprocess.DEVNULL) as process:
+                while process.poll() is None and len(credited()) < moment:
+                    time.sleep(0.005)
+                process.kill()
+            assert process.returncode and len(credited()) >= moment
+        result = audit(service, *arguments)
+        recorded = rows("study.sqlite", "SELECT account, input, arrival, unsure FROM placement")
+        assert recorded == [(account, key, "done", 0) for account, key in credited()]
+        return result
+
+    return run
 
 
 def missing(marker):

@@ -1,15 +1,11 @@
 """Whole audits through the command, on a few inputs."""
 
 import json
-import sqlite3
-import subprocess
-import time
 from collections import Counter
-from contextlib import closing, suppress
 
 import pytest
 
-from xray_core.testing import audit, processes, xray
+from xray_core.testing import audit, xray
 
 
 @pytest.fixture
@@ -46,28 +42,11 @@ def test_mail_in_one_mailbox_brings_ads_to_a_linked_one(tmp_path):
     assert accuracy["right"] >= 8 and accuracy["precision"] >= 0.8
 
 
-def test_a_killed_audit_records_no_watched_video_as_absent(tmp_path):
+def test_a_killed_audit_records_no_watched_video_as_absent(killed_audit, tmp_path):
     # Each account gets more videos than the first page of its history holds.
     (tmp_path / "videos.txt").write_text("".join(f"video{number:06}\n" for number in range(24)))
-    size = ("--accounts", 7, "--rounds", 1, "--workers", 1, "--seed", 31)
-    arguments = ("--inputs", tmp_path / "videos.txt", "--study", tmp_path / "study", *size)
-
-    def watches():
-        address = f"{(tmp_path / 'study' / 'sandbox.sqlite').as_uri()}?mode=ro"
-        with suppress(sqlite3.OperationalError), closing(sqlite3.connect(address, uri=True)) as memory:
-            return memory.execute("SELECT count(*) FROM holdings").fetchone()[0]
-        return 0
-
-    for moment in (10, 22):
-        with processes.start(
-            ("run", "--service", "crossservice", *arguments), stderr=subprocess.DEVNULL
-        ) as process:
-            while process.poll() is None and watches() < moment:
-                time.sleep(0.005)
-            process.kill()
-        assert process.returncode and watches() >= moment
-    collection = audit("crossservice", *arguments)["collection"]
-    assert (collection["inputs_placed"], collection["inputs_absent"]) == (watches(), [])
+    size = ("--accounts", 7, "--workers", 1, "--seed", 31)
+    killed_audit("crossservice", "--inputs", tmp_path / "videos.txt", *size, moments=(10, 22))
 
 
 @pytest.mark.browser

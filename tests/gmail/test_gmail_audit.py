@@ -2,15 +2,13 @@
 
 import json
 import sqlite3
-import subprocess
-import time
 from collections import Counter
-from contextlib import closing, suppress
+from contextlib import closing
 
 import pytest
 from selenium.common.exceptions import JavascriptException
 
-from xray_core.testing import audit, processes, sandbox_account, xray
+from xray_core.testing import audit, sandbox_account, xray
 from xray_gmail.sandbox.catalogue import EMAILS
 from xray_gmail.sandbox.site import GmailSite
 from xray_gmail.sandbox.store import SENDER_NAME
@@ -63,18 +61,9 @@ def test_a_wrong_password_an_exhausted_quota_and_bounces_lose_nothing(small, stu
     assert not any(GmailSite.secret.encode() in content for content in kept)
 
 
-def test_a_killed_audit_resumes_without_sending_twice(small, study):
-    arguments = (*small, "--accounts", 12, "--rounds", 1, "--option", "open_emails=0")
-    command = ("run", "--service", "gmail", *arguments)
-    for moment in (4, 16):
-        with processes.start(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-            while process.poll() is None:
-                with suppress(sqlite3.OperationalError):
-                    if len(delivered(study)) >= moment:
-                        process.kill()
-                time.sleep(0.02)
-        assert process.returncode and len(delivered(study)) >= moment
-    assert_each_arrived_once(study, audit("gmail", *arguments))
+def test_a_killed_audit_resumes_without_sending_twice(killed_audit, small, study):
+    result = killed_audit("gmail", *small, "--accounts", 12, "--option", "open_emails=0", moments=(4, 16))
+    assert_each_arrived_once(study, result)
 
 
 @pytest.mark.parametrize(

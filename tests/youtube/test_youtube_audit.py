@@ -1,14 +1,10 @@
 import json
-import sqlite3
-import subprocess
-import time
 from collections import Counter
-from contextlib import closing, suppress
 from pathlib import Path
 
 import pytest
 
-from xray_core.testing import PluginContract, audit, processes, xray
+from xray_core.testing import PluginContract, audit, xray
 from xray_youtube.sandbox.catalogue import INPUTS
 
 
@@ -78,28 +74,11 @@ def test_guests_are_audited_without_accounts(five_videos):
     assert min(result["accuracy"]["precision"], result["accuracy"]["recall"]) >= 0.8
 
 
-def test_a_killed_audit_records_no_watched_video_as_absent(tmp_path):
+def test_a_killed_audit_records_no_watched_video_as_absent(killed_audit, tmp_path):
     # Each account gets more videos than the first page of its history holds.
     (tmp_path / "videos.txt").write_text("".join(f"video{number:06}\n" for number in range(24)))
-    size = ("--accounts", 7, "--rounds", 1, "--workers", 1, "--no-matching", "--seed", 31)
-    arguments = ("--inputs", tmp_path / "videos.txt", "--study", tmp_path / "study", *size)
-
-    def watches():
-        address = f"{(tmp_path / 'study' / 'sandbox.sqlite').as_uri()}?mode=ro"
-        with suppress(sqlite3.OperationalError), closing(sqlite3.connect(address, uri=True)) as memory:
-            return memory.execute("SELECT count(*) FROM holdings").fetchone()[0]
-        return 0
-
-    for moment in (10, 34):
-        with processes.start(
-            ("run", "--service", "youtube", *arguments), stderr=subprocess.DEVNULL
-        ) as process:
-            while process.poll() is None and watches() < moment:
-                time.sleep(0.005)
-            process.kill()
-        assert process.returncode and watches() >= moment
-    collection = audit("youtube", *arguments)["collection"]
-    assert (collection["inputs_placed"], collection["inputs_absent"]) == (watches(), [])
+    size = ("--accounts", 7, "--workers", 1, "--seed", 31)
+    killed_audit("youtube", "--inputs", tmp_path / "videos.txt", *size, moments=(10, 22))
 
 
 @pytest.mark.browser

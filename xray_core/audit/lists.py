@@ -6,7 +6,7 @@ import re
 import secrets
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from pathlib import Path
 from random import Random
 
@@ -38,34 +38,64 @@ def read_inputs(
     latest: int | None = None,
     sample: int | None = None,
     seed: int = 0,
+    known: Container[str] = (),
     note: Callable[[str], None] | None = None,
 ) -> list[Item]:
     """The distinct inputs: all, the `latest` few, a `sample` drawn with `seed`, or a sample of the latest.
 
-    `note` is told what was skipped. By default, standard error is.
+    A sample leaves out the `known` ids. `note` is told what was skipped. By default, standard error is.
     """
     for flag, count in (("--latest", latest), ("--sample", sample)):
         if count is not None and count < 1:
             raise XRayError(f"{flag} is {count}. Give a number from 1.")
     note = note or _print_note
-    source = given if isinstance(given, Path) else "The list of inputs"
+    source = _name_of(given)
     candidates = _candidates(given, plugin, note, by_date=latest is not None)
     # A list that is too long is refused before all of it has been parsed.
     enough = latest or (None if sample else MAX_INPUTS + 1)
-    items = usable(candidates, plugin, source, note, enough)
+    items = _distinct(candidates, plugin, given, note, enough)
+    items = [item for item in items if not (sample and item.id in known)]
     if sample and sample < len(items):
         chosen = sorted(Random(f"sample/{seed}").sample(range(len(items)), sample))
         note(f"Took {sample:,} of {len(items):,} inputs at random.")
         items = [items[index] for index in chosen]
     elif len(items) < (sample or latest or 0):
-        note(f"{source} holds only {counted(len(items), 'input')}.")
+        note(f"{source} holds only {counted(len(items), 'new input' if sample and known else 'input')}.")
     if len(items) > MAX_INPUTS:
         raise XRayError(
             f"{source} holds too many inputs: the limit is {MAX_INPUTS:,}. "
             "Take a few with --latest N or --sample N, or split the study."
         )
-    _check_size(source, len(items), "inputs", MAX_INPUTS)
     return items
+
+
+def first_input(given: GivenInputs, plugin: Plugin) -> Item:
+    """The first that can be used, of a list or a history of any length."""
+    candidates = _candidates(given, plugin, _print_note, by_date=False)
+    return _distinct(candidates, plugin, given, _print_note, 1)[0]
+
+
+def require_list(given: GivenInputs | None, latest: int | None, sample: int | None) -> None:
+    if given is None and (latest or sample):
+        raise XRayError(
+            "--latest and --sample choose among the inputs in a file. Name it with --inputs FILE."
+        )
+
+
+def _distinct(
+    candidates: Sequence[Entry | Item],
+    plugin: Plugin | None,
+    given: GivenInputs,
+    note: Callable[[str], None],
+    enough: int | None,
+) -> list[Item]:
+    if items := usable(candidates, plugin, _name_of(given), note, enough):
+        return items
+    raise XRayError(f"{_name_of(given)} holds no inputs. List at least one.")
+
+
+def _name_of(given: GivenInputs) -> Path | str:
+    return given if isinstance(given, Path) else "The list of inputs"
 
 
 def _candidates(
@@ -98,7 +128,7 @@ def _print_note(message: str) -> None:
 def read_accounts(given: GivenAccounts, taken: int = 0) -> list[AccountRecord]:
     """Accounts from a file, or that many numbered ones, after `taken` others."""
     if not isinstance(given, str):
-        _check_size("The list of accounts", len(given), "accounts", MAX_ACCOUNTS)
+        _check_number("The list of accounts", len(given))
         return [AccountRecord(name) for name in given]
     if is_count(given):
         if not 0 < float(given) <= MAX_ACCOUNTS:
@@ -108,7 +138,7 @@ def read_accounts(given: GivenAccounts, taken: int = 0) -> list[AccountRecord]:
         return numbered(int(given), taken)
     path = Path(given)
     rows = read_list(path, "account", ("name", "email"))
-    _check_size(path, len(rows), "accounts", MAX_ACCOUNTS)
+    _check_number(path, len(rows))
     _refuse_repeats(path, "account", ((f"line {row.line}", row.cells["account"]) for row in rows))
     for column in rows[0].cells:
         if _SECRET.search(column):
@@ -133,11 +163,13 @@ def numbered(count: int, taken: int = 0) -> list[AccountRecord]:
     return [AccountRecord(f"a{number:02}") for number in range(taken + 1, taken + count + 1)]
 
 
-def _check_size(path: Path | str, count: int, what: str, limit: int) -> None:
-    if not count:
-        raise XRayError(f"{path} holds no {what}. List at least one.")
-    if count > limit:
-        raise XRayError(f"{path} holds {count:,} {what}, and the limit is {limit:,}. Split the study.")
+def _check_number(path: Path | str, accounts: int) -> None:
+    if not accounts:
+        raise XRayError(f"{path} holds no accounts. List at least one.")
+    if accounts > MAX_ACCOUNTS:
+        raise XRayError(
+            f"{path} holds {accounts:,} accounts, and the limit is {MAX_ACCOUNTS:,}. Split the study."
+        )
 
 
 def _refuse_repeats(path: Path | str, what: str, entries: Iterable[tuple[str, str]]) -> None:

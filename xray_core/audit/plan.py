@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from xray_core.accounts.persona import caveats
 from xray_core.audit.factors import accounts_for_factors, checked, with_levels
-from xray_core.audit.lists import fresh_seed, is_count, numbered, read_accounts, read_inputs
+from xray_core.audit.lists import fresh_seed, is_count, numbered, read_accounts, read_inputs, require_list
 from xray_core.audit.request import AuditRequest
 from xray_core.engine.planning import steps
 from xray_core.engine.planning.placement import place
@@ -90,11 +90,8 @@ def plan_study(request: AuditRequest, plugin: Plugin, sandbox: Sandbox | None) -
 
 def _inputs(request: AuditRequest, plugin: Plugin, sandbox: Sandbox | None, seed: int) -> Sequence[Item]:
     if request.inputs is not None:
-        return read_inputs(request.inputs, plugin)
-    if request.latest or request.sample:
-        raise XRayError(
-            "--latest and --sample choose among the inputs in a file. Name it with --inputs FILE."
-        )
+        return read_inputs(request.inputs, plugin, latest=request.latest, sample=request.sample, seed=seed)
+    require_list(request.inputs, request.latest, request.sample)
     if request.factors and not request.stepped:
         return []
     if sandbox:

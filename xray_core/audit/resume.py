@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from xray_core.audit.factors import checked
-from xray_core.audit.lists import is_count, read_accounts, read_inputs, source_of
+from xray_core.audit.lists import is_count, read_accounts, read_inputs, require_list, source_of
 from xray_core.audit.request import AuditRequest
 from xray_core.audit.rounds import rounds_wanted, want_rounds
 from xray_core.errors import XRayError
@@ -67,12 +67,20 @@ def _require_same(study: Study, request: AuditRequest, plugin: Plugin, sandbox: 
         names = ", ".join(sorted({name for (_, name), _ in changed}))
         raise _another_study(study, f"its options differ: {names}; `xray reparse` takes a mended selector")
     inputs = list(study.inputs())
+    require_list(request.inputs, request.latest, request.sample)
     if request.inputs:
-        listed = {item.id for item in read_inputs(request.inputs, plugin)}
+        chosen = read_inputs(
+            request.inputs,
+            plugin,
+            latest=request.latest,
+            sample=request.sample,
+            seed=config.seed,
+            note=lambda message: None,  # they were given when the study began
+        )
+        listed = {item.id for item in chosen}
         if not set(inputs[: asked["inputs"]]) <= listed <= set(inputs):
-            raise _another_study(
-                study, f"its inputs are not those {source_of(request.inputs)}; `xray add` adds more"
-            )
+            which = "chosen " * bool(request.latest or request.sample) + source_of(request.inputs)
+            raise _another_study(study, f"its inputs are not those {which}; `xray add` adds more")
     if request.accounts and is_count(request.accounts):
         if len(read_accounts(request.accounts)) not in (asked["accounts"], len(study.accounts())):
             raise _another_study(study, f"it has {len(study.accounts())} accounts; `xray add` adds more")

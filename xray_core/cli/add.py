@@ -16,18 +16,26 @@ def add(
     accounts: Annotated[
         str | None, Option(metavar="N|FILE", help="How many more accounts, or a list.")
     ] = None,
+    latest: shared.Latest = None,
+    sample: shared.Sample = None,
 ) -> None:
     """Give a study more inputs or accounts, for its next run."""
     from xray_core.audit import place
-    from xray_core.audit.lists import read_accounts, read_inputs
+    from xray_core.audit.lists import read_accounts, read_inputs, require_list
     from xray_core.plugins.plugin import Plugin
     from xray_core.report.text import counted
     from xray_core.study.opening import writing
 
     if not (inputs or accounts):
         raise XRayError("Say what to add, with --inputs FILE or --accounts N|FILE.")
+    require_list(inputs, latest, sample)
     with writing(folder) as study, study.transaction():
-        items = read_inputs(inputs, Plugin(study.config.service, study.config.options)) if inputs else []
+        config, items = study.config, []
+        if inputs:
+            plugin = Plugin(config.service, config.options)
+            items = read_inputs(
+                inputs, plugin, latest=latest, sample=sample, seed=config.seed, known=study.inputs()
+            )
         members = read_accounts(accounts, len(study.accounts())) if accounts else []
         if members:
             place.add_accounts(study, members)

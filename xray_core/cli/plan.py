@@ -43,6 +43,8 @@ def plan(
     ] = None,
     latest: shared.Latest = None,
     sample: shared.Sample = None,
+    recipe: shared.Recipe = None,
+    option: shared.Options = None,
 ) -> None:
     """Say how many accounts and rounds an audit takes, and place the inputs."""
     from dataclasses import asdict, replace
@@ -54,7 +56,7 @@ def plan(
     from xray_core.engine.planning import steps
     from xray_core.engine.planning.sizes import accounts_needed
     from xray_core.model import Service
-    from xray_core.plugins.plugin import Plugin
+    from xray_core.plugins.plugin import from_command_line
     from xray_core.progress import stage
     from xray_core.report.terminal.console import print_json
     from xray_core.report.terminal.progress import stages_shown
@@ -63,8 +65,12 @@ def plan(
         raise XRayError(
             "--rounds sets the length of a stepped audit's schedule. Add --stepped, or leave it out."
         )
-    plugin, seed = Plugin(service, {}) if service else None, fresh_seed() if seed is None else seed
-    ids = [item.id for item in read_inputs(inputs, plugin)]
+    service, options = shared.service_and_options(service, recipe, option)
+    if options and not service:
+        raise XRayError("--option sets an option of a service. Name that with --service NAME.")
+    plugin = from_command_line(service, options) if service else None
+    seed = fresh_seed() if seed is None else seed
+    ids = [item.id for item in read_inputs(inputs, plugin, latest=latest, sample=sample, seed=seed)]
     site = plugin.service if plugin else Service("", input_kind="input", site="")
     basis = f"typical of {site.title}" if plugin else "assumed; --service or --pilot gives a better figure"
     with stages_shown():

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from xray_core.accounts.access import Access
-from xray_core.audit.lists import numbered, read_accounts, read_inputs
+from xray_core.audit.lists import first_input, numbered, read_accounts
 from xray_core.audit.plan import SANDBOX_SEED
 from xray_core.audit.request import AuditRequest, RunSettings
 from xray_core.audit.resume import service_of_new_study, service_of_study
@@ -122,5 +122,5 @@ def _input(
         )
     if member:
         return None, f"The account {member} is part of the study, so it is given none."
-    inputs = read_inputs(request.inputs, plugin) if request.inputs else sandbox.inputs if sandbox else ()
+    inputs = [first_input(request.inputs, plugin)] if request.inputs else sandbox.inputs if sandbox else ()
     return (inputs[0], "") if inputs else (None, "None was given. To try one, add --inputs FILE.")

@@ -32,6 +32,11 @@ def test_killed_at_twenty_random_moments(undisturbed, study):
     succeeds("verify", study)
 
 
+def test_a_killed_audit_of_a_recipe_records_every_holder(killed_audit, inputs_file):
+    inputs = inputs_file("tent", "stove", "cot", "kettle")
+    killed_audit("site", "--inputs", inputs, "--accounts", 10, *SLOWLY, moments=(3, 12))
+
+
 def test_ctrl_c(undisturbed_small, study):
     process = start("run", *SMALL_KIOSK, "--study", study, *SLOWLY)
     wait_until(lambda: progress(study) > 12, process)
