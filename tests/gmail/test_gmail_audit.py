@@ -77,6 +77,18 @@ def test_the_deletion_audit_tells_whether_the_sandbox_forgets(small, study, forg
     assert verdicts[outcome] >= 6 and not verdicts[never]
 
 
+@pytest.mark.parametrize(
+    ("setting", "words"),
+    [
+        ("--option=row_selector=tr.gone", ("row_selector", "xray parse")),
+        ("--sandbox=tabs_off=a01", ("No output", "Smart features")),
+    ],
+)
+def test_a_trial_names_what_to_mend(tmp_path, setting, words):
+    done = xray("try", "--service", "gmail", setting, "--out", tmp_path / "out")
+    assert done.returncode == 1 and all(word in done.stderr.partition("Error: ")[2] for word in words)
+
+
 @pytest.mark.browser
 def test_an_audit_through_chromium(small):
     arguments = ("--browser", "--accounts", 12, "--rounds", 1, "--workers", 2, "--option", "open_emails=1")

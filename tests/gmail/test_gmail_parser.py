@@ -93,6 +93,14 @@ def test_no_rows_recognised_is_not_no_ads(body):
     assert "No rows were recognised" in reading.note or not body
 
 
+@pytest.mark.parametrize("beside", [mail(), '<tr><td class="TC">No new mail!</td></tr>'])
+def test_an_ad_in_a_row_that_has_changed_is_not_no_ads(beside):
+    body = listing('<tr class="new"><td><span>Sponsored</span><div class="y6">Tea</div></td></tr>', beside)
+    reading = parse("gmail", body)
+    assert reading.state == "unrecognised" and "row_selector" in reading.note
+    assert titles(parse("gmail", body, options={"row_selector": "tr.zA, tr.new"})) == ["Tea"]
+
+
 @pytest.mark.parametrize("options", [{"ad_selector": ".new"}, {"ad_labels": "Реклама"}])
 def test_an_unknown_kind_of_row_spoils_the_page_until_an_option_names_it(options):
     row = '<tr class="zA new"><td><span>Реклама·</span><div class="y6">Fresh coffee</div></td></tr>'

@@ -23,7 +23,9 @@ def remedy(
     if reason in NEEDS_THE_PERSON:
         return _signing_in(setting, service)
     if reason == "unrecognised":
-        page = next(each for each in reversed(pages) if each["state"] == reason)
+        page = next((each for each in pages if each["state"] == reason), None)
+        if page is None:  # the plugin could not use a page that its parser knows
+            return bundle
         parse = quoted("xray", "parse", out / page["file"], *service, "--url", page["url"])
         return (
             "Correct the selector in the recipe or the options; if you gave none, the site has changed. "
@@ -34,7 +36,9 @@ def remedy(
             f"Look at the pages in {out}. If they show outputs, correct the selectors for them. If not, the "
             f"site shows this account none so far, and an audit may find nothing to test. {bundle}"
         )
-    if reason in ("input_failed", "arrival_unknown"):
+    if reason == "arrival_unknown":
+        return f"An audit would count this input as given, without proof. {bundle}"
+    if reason == "input_failed":
         return (
             "Check that the input exists on the site, or put another first in --inputs FILE. Correct any "
             f"selector that is named above. {bundle}"

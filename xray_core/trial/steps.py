@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -69,23 +70,36 @@ class Trial:
         title = item.title or result.titles.get(item.id)
         named = f"{item.id} ({title})" if title and title != item.id else item.id
         if fault := trouble(result):
-            self._end("Place an input", "failed", f"{named}: {fault[1]}", fault[0])
+            reason, cause = fault
+            if item.id in result.settled:
+                reason = "arrival_unknown" if item.id in result.unsure else reason
+                cause = self._without_lost_files(cause)
+            self._end("Place an input", "failed", f"{named}: {cause}", reason)
         else:
             self._end("Place an input", "ok", f"{named} arrived.")
         return result
+
+    def _without_lost_files(self, cause: str) -> str:
+        """A plugin may say where it kept a page. A throwaway profile goes, and the trial keeps the page."""
+        if self.setting.home:
+            return cause
+        folder = re.escape(str(self.setting.access.folder))
+        return re.sub(rf"(?<=\. )[^.]*{folder}.*?\.(?: |$)", "", cause).strip()
 
     def _collect(self, held: Item | None) -> None:
         result = self._do("collect_outputs", [held] if held and self.setting.plugin.service.contexts else [])
         outputs = {output.id for each in result.pages for output in each.reading.outputs}
         pages = counted(len(result.pages), "page")
+        notes = dict.fromkeys(each.reading.note for each in result.pages if each.reading.note)
+        nothing = " ".join([f"No output was found on {pages}.", *notes])
         if fault := trouble(result):
             self._end("Collect a visit", "failed", fault[1], fault[0])
         elif outputs:
-            self._end("Collect a visit", "ok", f"{pages}, with {counted(len(outputs), 'output')}.")
+            self._end("Collect a visit", "ok", f"{pages}, with {counted(len(outputs), 'different output')}.")
         elif held:
-            self._end("Collect a visit", "failed", f"No output was found on {pages}.", "no_outputs")
+            self._end("Collect a visit", "failed", nothing, "no_outputs")
         else:
-            detail = f"No output was found on {pages}. That may be right for an account with no history."
+            detail = f"{nothing} That may be right for an account with no history."
             self._end("Collect a visit", "warning", detail)
 
     def _is_gone(self, item: Item, placed: JobResult) -> bool:

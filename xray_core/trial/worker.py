@@ -11,7 +11,7 @@ from xray_core.accounts.access import Access
 from xray_core.accounts.pace import LocalPace
 from xray_core.accounts.resources import Resources, Stopped
 from xray_core.files.trial_folder import Seen
-from xray_core.model import Page, Reading
+from xray_core.model import USABLE_STATES, Page, Reading
 from xray_core.plugins.plugin import Plugin, redact
 from xray_core.workers.jobs import Failure, Job, JobResult
 from xray_core.workers.pool import WorkerPool
@@ -29,9 +29,12 @@ class _Pace(LocalPace):
 
 class _WatchedPlugin(Plugin):
     last: Seen | None = None
+    unusable_since: float | None = None  # no page after that moment could be used
 
     def parse_dom(self, page: Page) -> Reading:
         self.last = Seen(page, super().parse_dom(page))
+        usable = self.last.reading.state in USABLE_STATES
+        self.unusable_since = None if usable else self.unusable_since or time.monotonic()
         return self.last.reading
 
 
@@ -45,7 +48,7 @@ class _Resources(Resources):
 
     def back_off(self, attempt: int) -> float:
         if not attempt:
-            self._fault_began = time.monotonic()
+            self._fault_began = self.plugin.unusable_since or time.monotonic()
         wait = super().back_off(attempt)
         if time.monotonic() + wait - self._fault_began > PATIENCE:
             raise Stopped
@@ -58,7 +61,7 @@ class Worker:
     _pool: WorkerPool
 
     def run(self, job: Job) -> JobResult:
-        self._resources.plugin.last = None
+        self._resources.plugin.last = self._resources.plugin.unusable_since = None
         (result,) = self._pool.run([job], lambda job: None)
         faults = [each for each in result.actions if each.outcome not in ("ok", "interrupted")]
         if result.failure and result.failure.reason == "interrupted" and faults:

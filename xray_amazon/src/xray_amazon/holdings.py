@@ -120,7 +120,7 @@ def _unreadable(account: Account, history: Page) -> str:
 def _keep(account: Account, page: Page, name: str) -> str:
     path = account.folder / f"unreadable-{name}.html"
     path.write_text(scrub(page).body, encoding="utf-8", errors="replace")
-    return f"For a bug report, the page is kept without its tokens in {path}."
+    return f"For `xray bug-report --service amazon`, the page is kept without its tokens in {path}."
 
 
 def forget_view(account: Account, asin: str) -> None:

@@ -72,6 +72,10 @@ def read(page: Page, options: Mapping[str, Any]) -> Reading:
             note=f"Rows that are neither mail nor a known kind of ad: {unknown} of {len(rows)}. "
             "If they are ads, set the option ad_selector or ad_labels.",
         )
+    if not (ads or heading) and _has_label_outside(rows, view, options):
+        return Reading(
+            "unrecognised", note="An ad's label stands outside every known row. See the option row_selector."
+        )
     subject = None
     if heading:
         beside = (Row([node]) for node in _visible(view, options["side_ad_selector"]))
@@ -164,6 +168,14 @@ def _labels(row: Row, options: Mapping[str, Any]) -> list[LexborNode]:
         words -= {text.strip(_DOTS).casefold() for text in written}
     spans = (span for line in row.lines for span in line.css("span"))
     return [span for span in spans if line_of(span).strip(_DOTS).casefold() in words]
+
+
+def _has_label_outside(rows: Sequence[Row], view: LexborNode, options: Mapping[str, Any]) -> bool:
+    """A tab may say that it has no mail while it shows ads, in rows that have changed."""
+    words = listed(options["ad_labels"])
+    inside = {span.mem_id for row in rows for line in row.lines for span in line.css("span")}
+    outside = (span for span in _visible(view, "span") if span.mem_id not in inside)
+    return any(line_of(span).strip(_DOTS).casefold() in words for span in outside)
 
 
 def _ad(row: Row, labels: Sequence[LexborNode], options: Mapping[str, Any], tab: str) -> Output:

@@ -20,15 +20,15 @@ _TITLE_ADDRESS = re.compile(r" - (\S+@\S+) - ")
 
 
 def visit(account: Account, inputs: Sequence[Item]) -> Iterator[Page]:
-    saw_ads = False
+    states = set()
     for tab in listed(account.options["tabs"]):
         page = _open_list(account, f"category/{tab}")
         _check_identity(account, page)
         page = _with_ads(account, page)
-        saw_ads |= account.read(page).state == "ok"
+        states.add(account.read(page).state)
         yield page
     # With the tabs off, their addresses still list mail. Only the inbox shows that they are off.
-    if not saw_ads and account.read(inbox := _open_list(account, "inbox")).note == parser.TABS_OFF:
+    if states == {"empty"} and account.read(inbox := _open_list(account, "inbox")).note == parser.TABS_OFF:
         yield inbox
     for item, thread in zip(inputs, _threads(account, inputs), strict=True):
         page = _open(account, f"all/{quote(thread, safe='')}", parser.OPEN_SUBJECT, context=item.id)
@@ -78,7 +78,7 @@ def _threads(account: Account, inputs: Sequence[Item]) -> list[str]:
         page = _open_list(account, "all" if number == 1 else f"all/p{number}")
         rows = parser.threads(page, account.options)
         if not rows and (reading := account.read(page)).state not in ("ok", "empty"):
-            raise TryAgain(f"The list of all mail could not be read. {reading.note}", reason="unavailable")
+            raise TryAgain(f"The list of all mail could not be read. {reading.note}", reason=reading.state)
         if seen.issuperset(thread for _, thread in rows):
             raise AccountPaused(
                 f"Its mail no longer includes the email {missing[0]!r}. Move that back from spam or the bin.",
