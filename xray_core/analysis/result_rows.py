@@ -46,7 +46,7 @@ def effect_rows(looks: Sequence[WindowResult], dataset: Dataset) -> list[Row]:
                 best[key] = (
                     row
                     | {name: named[name] for name in _NAMED}
-                    | {"title": title or row["value"], "window": window}
+                    | {"title": title or row["value"], "window": window, "stepped": look.tables.stepped}
                 )
     return sorted(
         best.values(),
@@ -98,7 +98,7 @@ def _merged(
     causes: dict[tuple[str, str | None], dict[tuple[bool, bool], Row]] = {}  # by the way of giving inputs
     for window, look in enumerate(looks):
         for row in rows_of(look):
-            row["window"] = window
+            row.update(window=window, stepped=look.tables.stepped)
             key = row["output"], row.get("currency")
             if key not in best or strength(row) > strength(best[key]):
                 best[key] = row
@@ -117,7 +117,7 @@ def _merged(
                 if way(each) != way(row)
             ]
             row["causes"] = [
-                cause | namings[each["window"]].described(cause["rule"])
+                cause | namings[each["window"]].described(cause["rule"]) | {"stepped": each["stepped"]}
                 for each in (row, *others)
                 for cause in each["causes"]
             ]
