@@ -40,9 +40,13 @@ def write_csv(
     """
     with _replacing(path) as file:
         file.write("\ufeff" * for_excel)
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(map(_defuse, header))
-        writer.writerows(map(_defuse, row) for row in rows)
+        print_csv(file, header, rows)
+
+
+def print_csv(file: TextIO, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(map(_defuse, header))
+    writer.writerows(map(_defuse, row) for row in rows)
 
 
 def restore(cell: str) -> str:
