@@ -1,4 +1,4 @@
-"""What lies behind a finding: which accounts saw the output, beside what, on which pages, at what price."""
+"""What lies behind a result: what each account was shown in each round, beside what, and on which pages."""
 
 from __future__ import annotations
 
@@ -16,7 +16,9 @@ from xray_core.analysis.results import Results, of_folder, of_study
 from xray_core.analysis.window import WindowResult
 from xray_core.engine.arrays import Bools, Floats, Ints, group_medians
 from xray_core.study.opening import is_study, reading
+from xray_core.study.pages import stored_file
 from xray_core.study.store import Study
+from xray_core.study.visits import stored_pictures
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,37 +29,73 @@ class StoredPage:
     sha256: str
 
 
+@dataclass(frozen=True)
+class Series:
+    """A number for each account in each round. A fixed design is one round long."""
+
+    accounts: Sequence[str]
+    rounds: Sequence[int]  # their numbers; none in a fixed design
+    values: Floats  # NaN where there is none
+    visited: Bools
+    onset: Ints  # the round, from 0, from which each account met the rule; past the last if it never did
+
+    @property
+    def inside(self) -> Bools:
+        return np.asarray(self.onset[:, None] <= np.arange(self.values.shape[1]))
+
+
 class Period:
     """The evidence of one window. Arrays run over `accounts`."""
 
     def __init__(self, look: WindowResult) -> None:
         self._seen, self._tables = look.window.observations, look.tables
+        self._measures, self._schedule = look.effects.measures, look.tables.schedule
         self._outputs = {name: index for index, name in enumerate(self._tables.outputs)}
         self._units = {name: index for index, name in enumerate(self._tables.inputs)}
         self.accounts, self.left_out = self._tables.accounts, self._tables.left_out
-        self.rounds = look.window.rounds
+        self.rounds, self.stepped = look.window.rounds, look.tables.stepped
 
     def counts(self, output: str) -> Ints:
         return np.asarray(self._tables.counts[self._outputs[output]], dtype=np.int64)
 
-    def holders(self, unit: str) -> Bools:
-        if unit not in self._units:
-            return np.zeros(len(self.accounts), bool)
-        return self._tables.design.held[:, self._units[unit]]
-
     def scope(self, unit_rule: Sequence[Sequence[str]]) -> Bools:
-        inside = np.zeros(len(self.accounts), bool)
-        for clause in unit_rule:
-            inside |= np.all([self.holders(unit) for unit in clause], axis=0)
-        return inside
+        """The accounts that meet a rule by the last round."""
+        return self._onset(unit_rule) < self._schedule.rounds
 
     def gaps(self, unit: str, outputs: Sequence[str]) -> Floats:
-        """By output, the share of the unit's holders that saw it, less that of the other accounts."""
-        held = self.holders(unit)
-        if held.all() or not held.any():
+        """By output, the share of the visits with the unit that showed it, less that of the other visits."""
+        if unit not in self._units:
+            return np.zeros(0)
+        held, visited = self._schedule.scope([[self._units[unit]]]), self._schedule.visited
+        if not ((held & visited).any() and (~held & visited).any()):
             return np.zeros(0)
         seen = self._presence[[self._outputs[name] for name in outputs if name in self._outputs]]
-        return np.asarray(seen[:, held].mean(axis=1) - seen[:, ~held].mean(axis=1))
+        return np.asarray(seen[:, held & visited].mean(axis=1) - seen[:, ~held & visited].mean(axis=1))
+
+    def sightings(self, finding: Row) -> Series:
+        counts = self._tables.by_round[self._outputs[finding["output"]]]
+        return self._series(np.where(self._schedule.visited, counts, np.nan), finding["unit_rule"])
+
+    def prices(self, price: Row) -> Series:
+        """Each account's median price."""
+        assert self._prices
+        seen, visits = self._prices.seen, self._schedule.visited
+        own = seen.product == self._prices.products.index((price["output"], price["currency"]))
+        visit = seen.account[own] * visits.shape[1] + self._tables.round_of_row[self._prices.rows[own]]
+        medians = group_medians(visit, seen.price[own], visits.size)
+        return self._series(medians.reshape(visits.shape), price["unit_rule"])
+
+    def measured(self, effect: Row) -> Series | None:
+        """The numbers behind an effect, unless it is of the pages as a whole.
+
+        For a basket they are relative to the others' prices, since accounts need not see the same products.
+        """
+        for measure in self._measures:
+            if (measure.name, measure.column) == (effect["measure"], effect["column"]):
+                row, numbers = list(measure.values).index(effect["value"]), measure.numbers
+                values = np.expm1(numbers.scores[row]) if measure.name == "basket" else numbers.by_visit(row)
+                return self._series(values, [[effect["input"]]])
+        return None
 
     def contexts(self, output: str) -> list[tuple[str, int]]:
         """The units that were open when the output was shown, and how often; the commonest first."""
@@ -76,16 +114,18 @@ class Period:
         index = self._outputs[output]
         return list(self._seen["page"].to_numpy()[order[starts[index] : starts[index + 1]]].tolist())
 
-    def prices(self, output: str, currency: str) -> dict[int, float]:
-        """Each account's median price, by its place in `accounts`."""
-        assert self._prices
-        seen = self._prices.seen.of(np.array([self._prices.products.index((output, currency))]))
-        medians = group_medians(seen.account, seen.price, seen.accounts).tolist()
-        return {account: price for account, price in enumerate(medians) if not np.isnan(price)}
+    def _series(self, values: Floats, unit_rule: Sequence[Sequence[str]]) -> Series:
+        visited = self._schedule.visited
+        return Series(self.accounts, self._tables.rounds, values, visited, self._onset(unit_rule))
+
+    def _onset(self, unit_rule: Sequence[Sequence[str]]) -> Ints:
+        if not unit_rule:
+            return np.full(len(self.accounts), self._schedule.rounds)
+        return self._schedule.onset([[self._units[unit] for unit in clause] for clause in unit_rule])
 
     @cached_property
     def _presence(self) -> Bools:
-        return self._tables.counts > 0
+        return self._tables.by_round > 0
 
     @cached_property
     def _rows_by_output(self) -> tuple[Ints, Ints]:
@@ -105,7 +145,11 @@ class Evidence:
         self.document, self._dataset = results.document, results.dataset
         self.periods = [Period(look) for look in results.looks]
         self.pages = _stored_pages(study) if study else {}
+        self.pictures = stored_pictures(study) if study else {}  # by output, their hashes
+        self.conditions: list[str] = study.setting("conditions", []) if study else []  # of the factors
+        self._folder = study.folder if study else Path()
         names = sorted({*results.accounts, *self.document["accounts_left_out"]})
+        names += sorted({cluster for period in self.periods for cluster in period.accounts} - set(names))
         # What is published calls accounts by these numbers, since a name may be someone's address.
         self.numbers = {name: number for number, name in enumerate(names, 1)}
         members = study.everyone() if study else []
@@ -117,6 +161,9 @@ class Evidence:
 
     def period(self, row: Row) -> Period:
         return self.periods[int(row["window"])]
+
+    def picture(self, output: str) -> bytes:
+        return stored_file(self._folder, self.pictures[output])
 
     def span(self) -> tuple[str, str] | None:
         """The first and last moment of collection, if the observations have times."""

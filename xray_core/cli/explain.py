@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
@@ -19,12 +20,27 @@ def explain(
     by: data.By = None,
     mean: data.Means = None,
     labels: data.Labels = None,
+    plots: Annotated[
+        Path | None, Option(metavar="DIR", help="Save its plots here, as SVG with their numbers as CSV.")
+    ] = None,
 ) -> None:
     """Show the evidence about one ad, recommendation or price."""
     from xray_core.analysis.evidence import evidence_of
     from xray_core.report.outputs import find_output
+    from xray_core.report.plots.accounts import by_account
+    from xray_core.report.plots.drawing import Pen
+    from xray_core.report.plots.gallery import subjects_of
     from xray_core.report.terminal.one_output import print_output
+    from xray_core.report.terminal.progress import stages_shown
 
     questions = data.questions(column, factor, by, mean, labels)
-    evidence = evidence_of(folder, algorithm, seed, questions)
-    print_output(evidence, find_output(evidence.document, output), everything=everything)
+    with stages_shown():
+        evidence = evidence_of(folder, algorithm, seed, questions)
+    result = find_output(evidence.document, output)
+    print_output(evidence, result, everything=everything)
+    if plots:
+        drawn = [by_account(evidence, subject) for subject in subjects_of(evidence, result)]
+        Pen(evidence).save(drawn, plots)
+        print(
+            f"Its plots are in {plots}" if drawn else "It is linked to no input, so it has no plot to save."
+        )

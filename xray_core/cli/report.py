@@ -27,13 +27,23 @@ def report(
     by: data.By = None,
     mean: data.Means = None,
     labels: data.Labels = None,
+    plots: Annotated[
+        Path | None, Option(metavar="DIR", help="Also save every plot here, as SVG with its numbers as CSV.")
+    ] = None,
+    no_pictures: Annotated[
+        bool, Option("--no-pictures", help="Leave out the outputs' pictures, which cannot be masked.")
+    ] = False,
 ) -> None:
     """Write a report to publish: one HTML file that works offline."""
     from xray_core.analysis.evidence import evidence_of
     from xray_core.report.html.page import REPORT, require_replaceable, write_report
+    from xray_core.report.terminal.progress import stages_shown
 
     questions = data.questions(column, factor, by, mean, labels)
     out = out or (folder.with_name(f"{folder.stem}-{REPORT}") if folder.is_file() else folder / REPORT)
     require_replaceable(out)
-    write_report(evidence_of(folder, algorithm, seed, questions), out)
-    print(f"The report is in {out}", file=sys.stdout if out.is_file() else sys.stderr)
+    with stages_shown():
+        evidence = evidence_of(folder, algorithm, seed, questions)
+        write_report(evidence, out, with_pictures=not no_pictures, plots=plots)
+    also = f", and its plots are in {plots}" if plots else ""
+    print(f"The report is in {out}{also}", file=sys.stdout if out.is_file() else sys.stderr)

@@ -10,9 +10,12 @@ from xray_core.analysis.result_rows import Row, standing
 from xray_core.report import sentences
 from xray_core.report.terminal.console import new_console
 from xray_core.report.terminal.results import (
+    EFFECT_HEADER,
     PRICE_HEADER,
     closing_sentences,
+    effect_cells,
     heading,
+    opening_sentences,
     price_cells,
     write_results,
 )
@@ -30,6 +33,9 @@ def as_text(document: Row) -> str:
 
 def as_html(document: Row) -> str:
     parts = [f"<h3>{_safe(heading(document))}</h3>"]
+    points, asides = opening_sentences(document)
+    parts += [f"<ul>{''.join(f'<li>{_safe(point)}</li>' for point in points)}</ul>"] * bool(points)
+    parts += [f"<p>{_safe(sentence)}</p>" for sentence in asides]
     for name in ("confirmed", "likely"):
         rows = [
             (row["title"], sentences.claim(row), sentences.seen_in(row), chance(row["q_value"]))
@@ -39,16 +45,21 @@ def as_html(document: Row) -> str:
         parts.append(_table(sentences.STANDINGS[name][0], ("Output", "Finding", "Seen", "q"), rows))
     prices = price_cells(document["prices"])
     parts.append(_table("Confirmed price differences", PRICE_HEADER, prices))
+    total = document["counts"]["effects_confirmed"]
+    parts.append(
+        _table("Confirmed effects", EFFECT_HEADER, effect_cells(document["effects"], _LISTED), total)
+    )
     parts += [f"<p>{_safe(sentence)}</p>" for sentence in closing_sentences(document)]
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'  # "$5 to $9" is no formula
 
 
-def _table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+def _table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]], total: int = 0) -> str:
     if not rows:
         return ""
-    part = f"; the first {_LISTED} are shown" if len(rows) > _LISTED else ""
+    total = total or len(rows)
+    part = f"; the first {_LISTED} are shown" if total > _LISTED else ""
     lines = [_line("th", header), *(_line("td", row) for row in rows[:_LISTED])]
-    return f"<h4>{title} ({len(rows):,}{part})</h4><table>{''.join(lines)}</table>"
+    return f"<h4>{title} ({total:,}{part})</h4><table>{''.join(lines)}</table>"
 
 
 def _line(tag: str, cells: Sequence[str]) -> str:

@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from xray_core.analysis.evidence import Evidence
 from xray_core.analysis.result_rows import Row, standing
 from xray_core.errors import XRayError
-from xray_core.report import sentences
+from xray_core.report import effect_sentences, sentences
 
 _SUGGESTIONS = 8
 
@@ -21,6 +21,7 @@ class OutputResult:
     title: str
     finding: Row | None = None
     prices: list[Row] = field(default_factory=list)
+    ranks: list[Row] = field(default_factory=list)  # those that are confirmed or held back
     deletion: Row | None = None
 
     @property
@@ -33,11 +34,22 @@ class OutputResult:
 
     @property
     def claim(self) -> str:
-        return sentences.claim(self.finding) if self.finding else "An input, audited for its price alone"
+        if not self.finding:
+            return "An input, audited for its price alone"
+        moved = any(row["confirmed"] for row in self.ranks)
+        others = ["position"] * moved + ["price"] * bool(self.confirmed_prices)
+        if others and self.standing == "untargeted":
+            return f"No sign of targeting in whether it was shown, but its {' and '.join(others)} differed"
+        return sentences.claim(self.finding)
 
     @property
     def confirmed_prices(self) -> list[Row]:
         return [row for row in self.prices if row["confirmed"]]
+
+    @property
+    def is_confirmed(self) -> bool:
+        """Whether anything about it is."""
+        return any(row["confirmed"] for row in (self.row, *self.prices, *self.ranks))
 
     def standing_of(self, unit: str) -> str:
         """A confirmed output is only a lead for an input whose own part is not proven."""
@@ -47,6 +59,7 @@ class OutputResult:
         said = [
             *(sentences.facts(evidence, self.finding) if self.finding else ()),
             *(fact for row in self.prices for fact in sentences.price_facts(evidence, row)),
+            *map(effect_sentences.fact, self.ranks),
             *([sentences.deletion_fact(self.deletion)] if self.deletion else ()),
         ]
         return list(dict.fromkeys(said))
@@ -57,6 +70,9 @@ def results_by_output(document: Row) -> list[OutputResult]:
     results = {row["output"]: OutputResult(row["output"], row["title"], row) for row in document["findings"]}
     for row in document["prices"]:
         results.setdefault(row["output"], OutputResult(row["output"], row["title"])).prices.append(row)
+    for row in effect_sentences.largest_first(document["effects"]):
+        if row["measure"] == "rank" and row["value"] in results and (row["confirmed"] or row["held_back"]):
+            results[row["value"]].ranks.append(row)
     for row in document.get("deletion", ()):
         results[row["output"]].deletion = row
     return list(results.values())

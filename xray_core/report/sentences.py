@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from xray_core.analysis.evidence import Evidence
 from xray_core.analysis.result_rows import CLAIMS, Row
-from xray_core.report.text import chance, counted, percent
+from xray_core.report.text import capital, counted, percent, stated
 
 STANDINGS: dict[str, tuple[str, str]] = {
     "confirmed": ("Confirmed", "Of all confirmed findings, up to about 1 in 20 may still be false."),
@@ -13,7 +13,7 @@ STANDINGS: dict[str, tuple[str, str]] = {
         "Leads for a larger study. Do not report them as established.",
     ),
     "unknown": ("Unknown", "These data do not settle what, if anything, these depend on."),
-    "untargeted": ("Untargeted", "No sign of depending on these inputs. They may depend on something else."),
+    "untargeted": ("Untargeted", "No sign that these inputs decide who is shown them. Something else may."),
     "priced": ("Price only", "These were audited for their price alone."),
 }
 AFTER_DELETION = {
@@ -39,10 +39,42 @@ def is_proven(row: Row) -> bool:
     return bool(row["confirmed"] and units and units <= set(row["unit_proven"]))
 
 
-def audience(row: Row) -> str:
-    """The accounts that a rule picks out, and those that they are set against if that is another input."""
-    against = f" than to those with {row['against_text']}" if row["against_text"] else ""
-    return f"accounts with {row['rule_text']}{against}"
+def audience(row: Row, to: str = "to") -> str:
+    """Where a rule held, and what that is set against if it is another input.
+
+    In a stepped study every account gets every input, so what differs is when.
+    """
+    if row["stepped"]:
+        return f"after {row['rule_text']} arrived"
+    against = f" than {to} those with {row['against_text']}" if row["against_text"] else ""
+    return f"{to} accounts with {row['rule_text']}{against}"
+
+
+def sides(row: Row) -> tuple[str, str]:
+    return ("after", "before") if row["stepped"] else ("with", "without")
+
+
+def arms(row: Row) -> list[tuple[str, int, int]]:
+    """On each side of a finding's rule: of how many accounts, or visits, how many showed the output."""
+    seen, of = ("visits_seen", "visits") if row["stepped"] else ("seen", "accounts")
+    return [
+        (label, row[f"{seen}_{side}"], row[f"{of}_{side}"])
+        for label, side in zip(sides(row), ("with", "without"), strict=True)
+    ]
+
+
+def gap(row: Row) -> float:
+    inside, outside = (seen / max(1, total) for _, seen, total in arms(row))
+    return inside - outside
+
+
+def seen_in(row: Row) -> str:
+    if not row["rule"]:
+        return f"in {row['seen_without']:,} of {counted(row['accounts_without'], 'account')}"
+    (_, seen, total), (_, others_seen, others) = arms(row)
+    if row["stepped"]:
+        return f"in {seen:,} of {counted(total, 'visit')} after it, {others_seen:,} of {others:,} before"
+    return f"in {seen:,} of {counted(total, 'account')} with it, {others_seen:,} of {others:,} without"
 
 
 def claim(row: Row) -> str:
@@ -50,15 +82,18 @@ def claim(row: Row) -> str:
         if row["confirmed"]:
             return "Depends on the inputs, but which of them is not known"
         return "No sign of targeting" if row["verdict"] == "untargeted" else "Not settled by these data"
-    shown = f"shown {'less' if row['verdict'] == 'suppressed' else 'more'} to {audience(row)}"
+    shown = f"shown {'less' if row['verdict'] == 'suppressed' else 'more'} {audience(row)}"
     if is_proven(row):
-        return shown[0].upper() + shown[1:]
+        return capital(shown)
     return f"Depends on the inputs, and may be {shown}" if row["confirmed"] else f"May be {shown}"
 
 
-def cause(row: Row) -> str:
-    """A heading for the outputs that share a claim. Only an input that is proven is said to have acted."""
-    if is_proven(row) and not (row["against_text"] or row["same_accounts"]):
+def cause(row: Row, source: str) -> str:
+    """A heading for the outputs that share a claim.
+
+    An input is said to have acted only if it is proven, and XRay itself gave it out at random.
+    """
+    if source != "imported" and is_proven(row) and not (row["against_text"] or row["same_accounts"]):
         return f"{row['rule_text']} {'drove away' if row['verdict'] == 'suppressed' else 'attracted'}"
     return f"{claim(row)}:"
 
@@ -77,7 +112,7 @@ def doubt(row: Row) -> str:
 
 def facts(evidence: Evidence, row: Row) -> list[str]:
     """The numbers behind `claim`, and what qualifies them."""
-    tests = f"p {_is(row['p_value'])}, q {_is(row['q_value'])}"
+    tests = f"p {stated(row['p_value'])}, q {stated(row['q_value'])}"
     if row["verdict"] in CLAIMS:
         proven = (
             "is confirmed"
@@ -91,10 +126,7 @@ def facts(evidence: Evidence, row: Row) -> list[str]:
             f"The model’s probability that this is the exact rule: {percent(row['probability'])}.",
         ]
     else:
-        said = [
-            f"Seen in {row['seen_without']:,} of {counted(row['accounts_without'], 'account')}, "
-            f"{counted(row['shown_without'], 'time')} in all ({tests})."
-        ]
+        said = [f"Seen {seen_in(row)}, {counted(row['shown_without'], 'time')} in all ({tests})."]
     rivals = "; ".join(other["rule_text"] for other in row["alternatives"])
     label = "Other candidates" if row["verdict"] in CLAIMS else "Candidates"
     said.append(" ".join(filter(None, [row["note"], rivals and f"{label}: {rivals}."])))
@@ -120,9 +152,7 @@ def money(amount: float, currency: str | None) -> str:
 
 
 def price_audience(cause: Row) -> str:
-    return f"for {audience(cause)}".replace(
-        " than to those with ", " than for those with ", bool(cause["against_text"])
-    )
+    return audience(cause, "for")
 
 
 def who_paid(cause: Row) -> str:
@@ -142,21 +172,28 @@ def price_facts(evidence: Evidence, row: Row) -> list[str]:
     inside, outside = (money(row[f"price_{arm}"], row["currency"]) for arm in ("with", "without"))
     if not row["rule"]:
         return [f"Price: the same for accounts that looked at the same time (typically {inside})."]
+    medians = (
+        f"{inside} after it arrived, and {outside} before"
+        if row["stepped"]
+        else f"{inside} in {counted(row['accounts_with'], 'account')} with it, "
+        f"and {outside} in {row['accounts_without']:,} without"
+    )
     if row["held_back"]:
         return [f"Price: {price_change(row)} {price_audience(row)}, but not confirmed. {row['note']}"]
     if not row["confirmed"]:
-        return [f"Price: it varied, but no dependence on the inputs was confirmed (q {_is(row['q_value'])})."]
+        return [
+            f"Price: it varied, but no dependence on the inputs was confirmed (q {stated(row['q_value'])})."
+        ]
     causes = [
         f"It was {price_change(cause)} {price_audience(cause)} (95% interval {price_interval(cause)}): "
-        f"{who_paid(cause)} than the typical account without it."
+        f"{who_paid(cause)} than {'before' if cause['stepped'] else 'the typical account without it'}."
         + " That this input is the cause is not proven." * (not cause["confirmed"])
         + f" {cause['note']}" * bool(cause["note"])
         for cause in row["causes"]
     ]
     return [
-        f"Price: confirmed to depend on the inputs (q {_is(row['q_value'])}). {causes[0]} "
-        f"The median was {inside} in {counted(row['accounts_with'], 'account')} with it, "
-        f"and {outside} in {row['accounts_without']:,} without.",
+        f"Price: confirmed to depend on the inputs (q {stated(row['q_value'])}). {causes[0]} "
+        f"The median was {medians}.",
         *causes[1:],
         *_rounds_judged(evidence, row),
     ]
@@ -176,8 +213,8 @@ def deletion_fact(row: Row) -> str:
     )
     return (
         f"After the input was deleted: {row['verdict']}, that is, {AFTER_DELETION[row['verdict']]}. "
-        f"Accounts that saw it: {seen} (q {_is(row['q_persists'])} that it persists, "
-        f"q {_is(row['q_dropped'])} that it dropped)."
+        f"Accounts that saw it: {seen} (q {stated(row['q_persists'])} that it persists, "
+        f"q {stated(row['q_dropped'])} that it dropped)."
     )
 
 
@@ -190,12 +227,13 @@ def places(evidence: Evidence, row: Row) -> list[tuple[str, int]]:
 
 
 def _counts_disagree(row: Row) -> bool:
-    lead = row["shown_with"] * row["accounts_without"] - row["shown_without"] * row["accounts_with"]
+    (_, _, inside), (_, _, outside) = arms(row)
+    lead = row["shown_with"] * outside - row["shown_without"] * inside
     return bool(lead >= 0 if row["verdict"] == "suppressed" else lead <= 0)
 
 
 def _rounds_judged(evidence: Evidence, row: Row) -> list[str]:
-    if len(evidence.periods) == 1:
+    if len({tuple(period.rounds) for period in evidence.periods}) == 1:
         return []
     rounds = evidence.period(row).rounds
     which = (
@@ -203,16 +241,4 @@ def _rounds_judged(evidence: Evidence, row: Row) -> list[str]:
         if len(rounds) == 1
         else f"{len(rounds)} rounds, from {rounds[0]} to {rounds[-1]}"
     )
-    return [f"The study grew while it ran. This evidence is from {which}."]
-
-
-def _is(value: float) -> str:
-    spelt = chance(value)
-    return f"< {spelt[1:]}" if spelt.startswith("<") else f"= {spelt}"
-
-
-def seen_in(row: Row) -> str:
-    return (
-        f"in {row['seen_with']} of {counted(row['accounts_with'], 'account')} with it, "
-        f"{row['seen_without']} of {row['accounts_without']} without"
-    )
+    return [f"This evidence is from a part of the study: {which}."]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from datetime import datetime
@@ -9,8 +10,9 @@ from datetime import datetime
 from xray_core.analysis.evidence import Evidence
 from xray_core.analysis.result_rows import Row, standing
 from xray_core.model import USABLE_STATES
+from xray_core.report import effect_sentences
 from xray_core.report.sentences import is_proven, kind_of
-from xray_core.report.text import LIKELY, counted
+from xray_core.report.text import LIKELY, counted, joined, plural, were
 
 _DIRECTIONS = {"targeted": "more", "suppressed": "less"}
 _FATES = {
@@ -33,11 +35,17 @@ def outputs_in_words(rows: Sequence[Row]) -> str:
     kinds = sorted({kind_of(row) for row in rows}) or ["output"]
     if len(kinds) == 1 or "output" in kinds:
         return counted(len(rows), kinds[0] if len(kinds) == 1 else "output")
-    return f"{len(rows):,} {_joined([plural(kind) for kind in kinds])}"
+    return f"{len(rows):,} {joined([plural(kind) for kind in kinds])}"
 
 
-def plural(noun: str) -> str:
-    return counted(2, noun).removeprefix("2 ")
+def given_inputs(document: Row) -> list[Row]:
+    """Those that are not a level of a varied factor."""
+    levels = {f"{name}={level}" for name, each in document["factors"].items() for level in each}
+    return [item for item in document["inputs"] if item["id"] not in levels]
+
+
+def anything_confirmed(document: Row) -> bool:
+    return any(document["counts"][name] for name in ("confirmed", "prices_confirmed", "effects_confirmed"))
 
 
 def headline(document: Row) -> str:
@@ -46,24 +54,63 @@ def headline(document: Row) -> str:
         "live": f"On {document['title']}",
         "imported": f"In the data set “{document['title']}”",
     }[document["source"]]
-    shown = [row for row in document["findings"] if row["confirmed"]]
-    prices = sum(row["confirmed"] for row in document["prices"])
-    things = [outputs_in_words(shown)] * bool(shown) + [counted(prices, "price")] * bool(prices)
-    if not document["findings"] and not document["prices"]:
-        return f"{place}, no output was seen, so nothing could be tested"
-    if not things and (held := document["counts"]["held_back"] + document["counts"]["prices_held_back"]):
+    if things := _confirmed_things(document):
+        # Only where XRay drew the placement itself is it known to be random, and the link to be a cause.
+        verb = "varied with" if document["source"] == "imported" else "depended on"
+        awkward = len(things) == 2 and " and " in things[0]
+        subject = f"{things[0]}, and {things[1]}," if awkward else joined(things)
+        return f"{place}, {subject} {verb} {_only_input(document) or _causes(document)}"
+    counts = document["counts"]
+    if held := counts["held_back"] + counts["prices_held_back"] + counts["effects_held_back"]:
         return (
             f"{place}, {counted(held, 'difference')} could not be confirmed, "
             f"as something else may explain {'it' if held == 1 else 'them'}"
         )
-    if not things:
-        return f"{place}, no targeting{' or price difference' * bool(document['prices'])} was confirmed"
-    # Only where XRay drew the placement itself is it known to be random, and the link known to be a cause.
-    verb = "varied with" if document["source"] == "imported" else "depended on"
-    subject = (", and " if " and " in things[0] else " and ").join(things)
-    subject += "," * (", and " in subject)
-    several = f"which {plural(document['input_kind'])} an account had"
-    return f"{place}, {subject} {verb} {_only_input(document) or several}"
+    if not (document["findings"] or document["prices"] or document["effects_tested"]):
+        return f"{place}, no output was seen, so nothing could be tested"
+    return f"{place}, no targeting{' or price difference' * bool(document['prices'])} was confirmed"
+
+
+def _confirmed_things(document: Row) -> list[str]:
+    shown, prices = (
+        [row for row in document["findings"] if row["confirmed"]],
+        document["counts"]["prices_confirmed"],
+    )
+    effects = [row for row in document["effects"] if row["confirmed"]]
+    measures = {row["measure"] for row in effects}
+    feed = [word for name, word in (("share", "mix"), ("rank", "order")) if name in measures]
+    means = sorted({row["column"] for row in effects if row["measure"] == "mean"})
+    things = [
+        outputs_in_words(shown) * bool(shown),
+        counted(prices, "price") if prices else "prices as a whole" * ("basket" in measures),
+        f"the {' and '.join(feed)} of what was shown" * bool(feed),
+        f"the average {' and '.join(means[:3])}" * bool(means),
+    ]
+    return list(filter(None, things)) or ["the pages as a whole"] * bool(effects)
+
+
+def _causes(document: Row) -> str:
+    """The factors that the confirmed results name, and the other inputs together."""
+    rows = [row for table in ("findings", "prices", "effects") for row in document[table] if row["confirmed"]]
+    rules = [
+        each.get("unit_rule", [[each.get("input")]]) for row in rows for each in row.get("causes", [row])
+    ]
+    factors = set(document["factors"])
+    if document["source"] == "imported":
+        prefixes = Counter(item["id"].partition("=")[0] for item in document["inputs"] if "=" in item["id"])
+        factors |= {
+            name for name, levels in prefixes.items() if levels > 1 and re.fullmatch(r"[\w -]+", name)
+        }
+    named = {unit.partition("=")[0] for rule in rules for clause in rule for unit in clause}
+    kinds = plural(document["input_kind"])
+    had = "had been given" if document["design"] == "stepped" else "had"
+    if not (named & factors and all(rules)):
+        return f"which {kinds} an account {had}" if not factors else "the inputs"
+    if document["source"] == "imported":
+        varied = joined([f"“{name}”" for name in sorted(named & factors)])
+    else:
+        varied = f"the visitor’s {joined(sorted(named & factors))}"
+    return varied + f" or which {kinds} an account {had}" * bool(named - factors)
 
 
 def dates(evidence: Evidence) -> str:
@@ -85,11 +132,39 @@ def what_was_audited(document: Row) -> list[str]:
             "An input is something that an account had or did.",
             f"Between them, the accounts were shown {seen}, such as ads or products.",
         ]
-    return [
-        f"Each of {accounts} got a random selection from {inputs}: the inputs.",
-        f"In {counted(len(document['rounds_used']), 'round')} of visits they were shown {seen}: the outputs. "
-        "Accounts with each input were then compared with those without.",
-    ]
+    said, rounds = [], counted(len(document["rounds_used"]), "round")
+    given = counted(len(given_inputs(document)), document["input_kind"])
+    if stepped := document["design"] == "stepped":
+        said.append(
+            f"The inputs were {given}. Each was given to each of {accounts}, in a round drawn at random."
+        )
+    elif given_inputs(document):
+        said.append(f"Each of {accounts} got a random selection from {given}: the inputs.")
+    if factors := factors_in_words(document):
+        said.append(f"{'Each' if said else f'Each of {accounts}'} was assigned at random: {factors}.")
+    compared = (
+        "Visits after each input arrived were then compared with those before."
+        if stepped
+        else "Accounts with each input were then compared with those without."
+    )
+    return [*said, f"In {rounds} of visits they were shown {seen}: the outputs. {compared}"]
+
+
+def factors_in_words(document: Row) -> str:
+    return "; ".join(f"{name} ({' or '.join(levels)})" for name, levels in document["factors"].items())
+
+
+def browsers_in_words(document: Row) -> list[str]:
+    """Each browser that collected pages, with its settings."""
+
+    def spelt(value: object) -> str:
+        if isinstance(value, dict):
+            return "; ".join(f"{str(name).replace('_', ' ')}: {spelt(each)}" for name, each in value.items())
+        if isinstance(value, list):
+            return ", ".join(map(spelt, value))
+        return ("yes" if value else "no") if isinstance(value, bool) else str(value)
+
+    return [spelt(browser) for browser in document.get("browsers", ())]
 
 
 def what_was_found(document: Row) -> list[str]:
@@ -98,12 +173,19 @@ def what_was_found(document: Row) -> list[str]:
         row["verdict"] if is_proven(row) else "unknown" for row in findings if row["confirmed"]
     )
     said = [] if confirmed else [public(document["advice"], document)]
-    cause = _only_input(document) or f"certain {plural(document['input_kind'])}"
+    cause = (
+        _only_input(document)
+        or f"certain {'inputs' if document['factors'] else plural(document['input_kind'])}"
+    )
     if ways := [(confirmed[name], way) for name, way in _DIRECTIONS.items() if confirmed[name]]:
         (number, way), *other = ways
-        also = "".join(f", and {n:,} {_were(n)} shown {other_way}" for n, other_way in other)
-        first = f"{counted(number, 'output')} {_were(number)} shown {way}"
-        said.append(f"Confirmed: {first} to accounts with {cause}{also}.")
+        also = "".join(f", and {n:,} {were(n)} shown {other_way}" for n, other_way in other)
+        first = f"{counted(number, 'output')} {were(number)} shown {way}"
+        ways_given = {row["stepped"] for row in findings if is_proven(row)}
+        whom = [
+            f"after {cause} arrived" if each else f"to accounts with {cause}" for each in sorted(ways_given)
+        ]
+        said.append(f"Confirmed: {first} {' or '.join(whom)}{also}.")
     if unexplained := confirmed["unknown"]:
         said.append(
             f"For {counted(unexplained, 'output')}, a link to the inputs is confirmed, "
@@ -115,7 +197,7 @@ def what_was_found(document: Row) -> list[str]:
         said.append(f"{many} {_are(len(leads))} {' or '.join(sorted(words))}, but not confirmed.")
     if prices:
         said.append(price_tally(document))
-    said += held_back(document)
+    said += filter(None, [effect_sentences.tally(document)])
     if rows := document.get("deletion"):
         tally = Counter(row["verdict"] for row in rows)
         parts = [fate.format(f"{tally[name]:,}") for name, fate in _FATES.items() if tally[name]]
@@ -131,24 +213,8 @@ def price_tally(document: Row) -> str:
         ("prices_varied", "{} seen to vary, with no link confirmed"),
         ("prices_same", "{} the same for all"),
     )
-    parts = [words.format(f"{counts[key]:,} {_were(counts[key])}") for key, words in kinds if counts[key]]
+    parts = [words.format(f"{counts[key]:,} {were(counts[key])}") for key, words in kinds if counts[key]]
     return f"Of {counted(len(document['prices']), 'price')} compared, {'; '.join(parts)}."
-
-
-def held_back(document: Row) -> list[str]:
-    """For each guard, what it held back and why."""
-    said = []
-    for table, noun in (("findings", "output"), ("prices", "price")):
-        by_guard: dict[str, list[Row]] = {}
-        for row in document[table]:
-            if row["held_back"]:
-                by_guard.setdefault(row["note"], []).append(row)
-        for note, rows in by_guard.items():
-            audiences = Counter(f"for accounts with {row['rule_text']}" for row in rows if row["rule"])
-            whom, most = max(audiences.items(), key=lambda pair: pair[1], default=("", 0))
-            part = f" {whom}" if most == len(rows) else f", {most:,} of them {whom}" if most else ""
-            said.append(f"{counted(len(rows), noun)} differed{part}. {note}")
-    return said
 
 
 def further_notes(document: Row) -> list[str]:
@@ -174,6 +240,7 @@ def failures(document: Row) -> list[tuple[str, str]]:
         rows += [
             ("Accounts paused, as at a robot check or a sign-in page", f"{len(collection['paused']):,}"),
             ("Inputs that failed to arrive in an account", _tally(absent)),
+            ("Inputs whose arrival could not be checked", f"{collection['inputs_unsure']:,}"),
             ("Inputs still to be placed", f"{collection['inputs_pending']:,}"),
             ("Pages that could not be read", _tally(_in_words(unread))),
             (
@@ -198,14 +265,6 @@ def _tally(counts: Counter[str], most: int = 8) -> str:
         len(counts) > most
     )
     return f"{counts.total():,} ({'; '.join(parts)})" if counts else "0"
-
-
-def _joined(parts: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
-
-
-def _were(number: int) -> str:
-    return "was" if number <= 1 else "were"
 
 
 def _are(number: int) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
 # Control and direction characters in a site's text could move the cursor or reorder a sentence.
 _UNSAFE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -21,6 +22,29 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'es' if noun.endswith(('s', 'ch', 'sh', 'x')) else 's'}"
 
 
+def plural(noun: str) -> str:
+    return counted(2, noun).removeprefix("2 ")
+
+
+def joined(parts: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+
+
+def were(number: int) -> str:
+    return "was" if number == 1 else "were"
+
+
+def capital(words: str) -> str:
+    return words[:1].upper() + words[1:]
+
+
+def shortened(title: str, longest: int = 300) -> str:
+    """Cut between words where there are any, so that no half of an address escapes being masked."""
+    if len(title) > longest:
+        title = f"{title[:longest].rpartition(' ')[0] or title[:longest]}…"
+    return plain(title)
+
+
 def duration(seconds: float) -> str:
     """An estimate, in the unit that suits it, and never rounded down to nothing."""
     if seconds < 90 * 60:
@@ -31,6 +55,12 @@ def duration(seconds: float) -> str:
 def chance(value: float) -> str:
     """A p-value or q-value."""
     return "<0.0001" if value < 0.0001 else f"{value:.2g}"
+
+
+def stated(value: float) -> str:
+    """A p-value or q-value after its letter, such as "= 0.02"."""
+    spelt = chance(value)
+    return f"< {spelt[1:]}" if spelt.startswith("<") else f"= {spelt}"
 
 
 def percent(probability: float) -> str:

@@ -6,15 +6,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from xray_core.analysis.evidence import Evidence
-from xray_core.report import sentences
+from xray_core.report import effect_sentences, sentences
 from xray_core.report.outputs import OutputResult
-from xray_core.report.text import percent, plain
+from xray_core.report.text import percent, plain, shortened
 
 Entry = dict[str, Any]
 
 FOUND = ("confirmed", "likely")
 _WITHOUT_SCRIPT = 600  # entries
-_LONGEST_TITLE = 300
 _MOST_COUNTS = 3_000_000  # outputs times accounts; past it, only findings keep their counts
 _MOST_SIGHTINGS, _PAGES_EACH = 60_000, range(5, 201)
 _MOST_PLACES = 6
@@ -39,12 +38,13 @@ def entry(evidence: Evidence, result: OutputResult) -> Entry:
     aside = [sentences.kind_of(row).capitalize()] if row["kind"] else []
     has_rule = result.standing in FOUND and bool(row["rule"])
     if has_rule:
-        arms = [[arm, row[f"seen_{arm}"], row[f"accounts_{arm}"]] for arm in ("with", "without")]
+        arms = sentences.arms(row)
         aside.append(sentences.displays(row))
     elif result.finding:
-        arms = [["all", row["seen_without"], row["accounts_without"]]]
+        arms = [("all", row["seen_without"], row["accounts_without"])]
     aside.append(sentences.doubt(row).lower() if result.finding else "")
     aside += [f"price {sentences.price_change(price)} for some" for price in result.confirmed_prices]
+    aside += ["position differed"] * any(rank["confirmed"] for rank in result.ranks)
     return {
         "id": result.output,
         "title": shortened(result.title),
@@ -80,7 +80,9 @@ def script_data(evidence: Evidence, results: Sequence[OutputResult], units: Sequ
     """Every output with its evidence. Accounts are only numbers, and pages only times and hashes."""
     position = {unit: index for index, unit in enumerate(units)}
     all_counts = len(results) * len(evidence.numbers) <= _MOST_COUNTS
-    notable = {c.output for c in results if c.standing in (*FOUND, "unknown") or c.confirmed_prices}
+    notable = {
+        c.output for c in results if c.standing in (*FOUND, "unknown") or c.confirmed_prices or c.ranks
+    }
     allowance = min(max(_MOST_SIGHTINGS // max(1, len(notable)), _PAGES_EACH[0]), _PAGES_EACH[-1])
     entries: list[Entry] = []
     for result in results:
@@ -97,13 +99,13 @@ def script_data(evidence: Evidence, results: Sequence[OutputResult], units: Sequ
         "entries": entries,
         "units": [shortened(evidence.unit_title(unit)) for unit in units],
         "standings": sentences.STANDINGS,
+        "effects": [
+            [*map(plain, effect_sentences.cells(row)), effect_sentences.standing(row), row["measure"]]
+            for row in effect_sentences.largest_first(evidence.document["effects"])
+        ],
         "accounts": [[evidence.numbers[name] for name in period.accounts] for period in evidence.periods],
         "pages": {key: [p.time, p.round, evidence.numbers[p.account], p.sha256] for key, p in cited.items()},
     }
-
-
-def shortened(title: str) -> str:
-    return plain(title if len(title) <= _LONGEST_TITLE else f"{title[:_LONGEST_TITLE]}…")
 
 
 def _accounts_and_places(evidence: Evidence, result: OutputResult) -> Entry:
@@ -118,7 +120,10 @@ def _accounts_and_places(evidence: Evidence, result: OutputResult) -> Entry:
         "counts": " ".join(map(str, period.counts(result.output).tolist())),
         "places": [(plain(place), times) for place, times in places],
     }
-    if row["unit_rule"]:
+    if row["unit_rule"] and row["stepped"]:  # every account is on both sides, and its timeline says more
+        del made["counts"]
+        made["timed"] = True
+    elif row["unit_rule"]:
         scope = "".join("01"[inside] for inside in period.scope(row["unit_rule"]).tolist())
         made |= {"scope": scope, "rule": plain(row["rule_text"])}
     return made

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import gzip
 import json
-import re
 from base64 import b64encode
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from functools import partial
+from collections.abc import Callable, Iterable, Sequence
 from hashlib import sha256
 from pathlib import Path
 
@@ -18,14 +16,21 @@ from markupsafe import Markup
 from xray_core.analysis.evidence import Evidence
 from xray_core.errors import XRayError
 from xray_core.files.writing import write_text
-from xray_core.report import sentences, summary, text
-from xray_core.report.html import output_list, plots
+from xray_core.progress import stage
+from xray_core.report import effect_sentences, sentences, story, summary, text
+from xray_core.report.html import output_list, pictures
 from xray_core.report.outputs import OutputResult, results_by_output
+from xray_core.report.plots import differences, drawing
+from xray_core.report.plots.accounts import by_account
+from xray_core.report.plots.gallery import Gallery, subjects_of
+from xray_core.report.plots.plot import Plot
+from xray_core.report.privacy import masking
 
 REPORT = "report.html"
 _TEMPLATES = Path(__file__).with_name("templates")
 _SIGNATURE = '<meta name="generator" content="XRay report">'
-_EMAIL = re.compile(r"(?<![\w.+-])[\w.+-]{1,64}@[\w-]+(?:\.[\w-]+)*")
+_MOST_MARKS = 60_000  # in the plots of single outputs
+_MARKS_A_PLOT = 30  # what its words and axes weigh
 _HIGHLIGHTS = 3
 
 
@@ -41,18 +46,53 @@ def require_replaceable(path: Path) -> None:
             )
 
 
-def write_report(evidence: Evidence, path: Path) -> None:
+def write_report(
+    evidence: Evidence, path: Path, *, with_pictures: bool = True, plots: Path | None = None
+) -> None:
+    """`plots` is a folder in which to save every plot too."""
     require_replaceable(path)
-    write_text(path, _render(evidence))
-
-
-def _render(evidence: Evidence) -> str:
+    stage("Drawing the plots")
     results = results_by_output(evidence.document)
     found = output_list.by_unit(evidence, results)
-    addresses = {address.lower() for private in evidence.private for address in _EMAIL.findall(private)}
-    masked = partial(_masked, addresses=addresses)
-    style = _joined(["report.css", "figures.css", "media.css"])
-    script = _joined(["evidence.js", "explorer.js"])
+    gallery, of_outputs = Gallery(evidence, found), _plots_of_outputs(evidence, results)
+    stage("Writing the report")
+    write_text(path, _render(evidence, results, found, gallery, of_outputs, with_pictures=with_pictures))
+    if plots:
+        stage("Saving the plots")
+        pen = drawing.Pen(evidence)
+        pen.save(gallery, plots)
+        pen.save((plot for own in of_outputs.values() for plot in own or ()), plots / "outputs")
+
+
+def _plots_of_outputs(evidence: Evidence, results: Sequence[OutputResult]) -> dict[str, list[Plot] | None]:
+    """For as many as there is room, the confirmed first. The others that would have plots get None."""
+    plots, room = dict[str, list[Plot] | None](), _MOST_MARKS
+    for result in sorted(results, key=lambda each: not each.is_confirmed):
+        subjects = subjects_of(evidence, result)
+        if room > 0 and (own := [by_account(evidence, subject) for subject in subjects]):
+            plots[result.output] = own
+            room -= sum(len(plot.numbers) + _MARKS_A_PLOT for plot in own)
+        elif next(subjects, None):
+            plots[result.output] = None
+    return plots
+
+
+def _render(
+    evidence: Evidence,
+    results: Sequence[OutputResult],
+    found: dict[str, list[OutputResult]],
+    gallery: Gallery,
+    of_outputs: dict[str, list[Plot] | None],
+    *,
+    with_pictures: bool,
+) -> str:
+    masked, pen = masking(evidence.private), drawing.Pen(evidence)
+    style = _joined(["report.css", "figures.css", "media.css"]) + drawing.stylesheet()
+    script = _joined(["evidence.js", "plots.js", "explorer.js", "effects.js"])
+    told = [point.row.get("output") or point.row["value"] for point in gallery.story]
+    notable = [each.output for each in results if each.is_confirmed]
+    notable += [each.output for each in results if each.standing == "likely"]
+    shown = pictures.embedded(evidence, [*told, *notable] * with_pictures)
 
     def finalize(value: object) -> object:
         return masked(text.plain(value)) if type(value) is str else value
@@ -71,39 +111,65 @@ def _render(evidence: Evidence) -> str:
         output_list=output_list,
         sentences=sentences,
         summary=summary,
+        effect_sentences=effect_sentences,
+        story=story,
         text=text,
+        pen=pen,
+        sample=drawing.sample,
+        pictures=shown,
     )
     environment.filters.update(masked=masked, grouped="{:,}".format)
+    figure = vars(environment.get_template("plot.html").module)["figure"]
+    written = output_list.without_script(found)
+    in_the_list = {each.output for groups in written.values() for group in groups.values() for each in group}
+    data = output_list.script_data(evidence, results, list(found))
     return environment.get_template("report.html").render(
         signature=Markup(_SIGNATURE),
         style=Markup(style),
         script=Markup(script),
         policy=Markup(_policy(style, script)),
-        data=Markup(
-            _packed(
-                masked(
-                    json.dumps(output_list.script_data(evidence, results, list(found)), ensure_ascii=False)
-                )
-            )
+        data=Markup(_packed(masked(json.dumps(data, ensure_ascii=False)))),
+        plots=Markup(
+            _packed(json.dumps(_plot_data(evidence, gallery, of_outputs, figure), ensure_ascii=False))
         ),
         tally=Counter(result.standing for result in results),
         positions={unit: index for index, unit in enumerate(found)},
         found=found,
-        written=output_list.without_script(found),
+        written=written,
+        other_pictures=[output for output in shown.addresses if output not in in_the_list],
         highlights=_highlights(results),
-        strips=plots.overview(evidence, found),
-        price_plot=plots.price_plot(evidence),
+        gallery=gallery,
     )
+
+
+def _plot_data(
+    evidence: Evidence,
+    gallery: Gallery,
+    of_outputs: dict[str, list[Plot] | None],
+    figure: Callable[[Plot], str],
+) -> dict[str, object]:
+    """The files that the page can save, and the markup of the plots that it shows on request."""
+    pen, masked = drawing.Pen(evidence), masking(evidence.private)
+    every = [*gallery, *(plot for own in of_outputs.values() for plot in own or ())]
+    effects = effect_sentences.largest_first(evidence.document["effects"])
+    columns = differences.EFFECT_COLUMNS
+    return {
+        "files": {
+            "effects": {"csv": pen.csv(columns, (differences.cells(row, columns) for row in effects))},
+            **{
+                pen.file_name(each): {"svg": pen.svg(each), "csv": pen.csv(each.header, each.numbers)}
+                for each in every
+            },
+        },
+        "outputs": {masked(output): own and "".join(map(figure, own)) for output, own in of_outputs.items()},
+    }
 
 
 def _highlights(results: Sequence[OutputResult]) -> list[OutputResult]:
     """The clearest confirmed findings, each of another rule or direction while there is one."""
 
     def contrast(result: OutputResult) -> float:
-        shares = [
-            result.row[f"seen_{arm}"] / max(1, result.row[f"accounts_{arm}"]) for arm in ("with", "without")
-        ]
-        return float(abs(shares[0] - shares[1]) * result.row["probability"])
+        return float(abs(sentences.gap(result.row)) * result.row["probability"])
 
     turns: Counter[tuple[str, str]] = Counter()
     ranked = []
@@ -117,18 +183,12 @@ def _highlights(results: Sequence[OutputResult]) -> list[OutputResult]:
     return [result for _, result in sorted(ranked, key=lambda pair: pair[0])[:_HIGHLIGHTS]]
 
 
-def _masked(words: str, addresses: set[str]) -> str:
-    """A site can greet an account by its address, even within an ad."""
-    if not addresses or "@" not in words:
-        return words
-    return _EMAIL.sub(lambda match: "[account]" if match[0].lower() in addresses else match[0], words)
-
-
 def _policy(style: str, script: str) -> str:
     style_hash, script_hash = (b64encode(sha256(part.encode()).digest()).decode() for part in (style, script))
     return (
         f"default-src 'none'; style-src 'sha256-{style_hash}'; script-src 'sha256-{script_hash}'; "
-        "img-src data:; base-uri 'none'; form-action 'none'; require-trusted-types-for 'script'"
+        "img-src data:; base-uri 'none'; form-action 'none'; require-trusted-types-for 'script'; "
+        "trusted-types plots"
     )
 
 

@@ -11,6 +11,7 @@ from xray_core.report.text import plain
 if TYPE_CHECKING:
     from rich.console import Console
 
+_NARROWEST_COLUMN = 13  # with less, a table is mostly broken words, and becomes a list
 SOURCES = {
     "sandbox": "SANDBOX (a simulation, not the real site)",
     "live": "live",
@@ -37,11 +38,23 @@ def print_table(
     from rich import box
     from rich.table import Table
 
+    if title:
+        console.print(f"\n{plain(title)}", style="bold")
+    if console.width < _NARROWEST_COLUMN * len(header):
+        for first, *others in rows:
+            console.print(plain(str(first)))
+            named = (f"{name}: {cell}" for name, cell in zip(header[1:], others, strict=True) if cell != "")
+            print_indented(console, "; ".join(named).removeprefix(": "))
+        return
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for name in header:
         table.add_column(name, overflow="fold")
     for row in rows:
         table.add_row(*(plain(str(cell)) for cell in row))
-    if title:
-        console.print(f"\n{plain(title)}", style="bold")
     console.print(table)
+
+
+def print_indented(console: Console, words: str, by: int = 2, style: str = "") -> None:
+    from rich.padding import Padding
+
+    console.print(Padding(plain(words), (0, 0, 0, by), expand=False), style=style)

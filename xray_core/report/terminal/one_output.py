@@ -4,10 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from xray_core.analysis.evidence import Evidence
-from xray_core.report import sentences
+from xray_core.report import sentences, story
 from xray_core.report.outputs import OutputResult
+from xray_core.report.plots.gallery import subjects_of
 from xray_core.report.terminal.console import new_console, print_table
+from xray_core.report.terminal.timeline import print_timeline
 from xray_core.report.text import counted, plain
 
 _ACCOUNTS, _PAGES = 40, 10
@@ -29,7 +33,12 @@ def print_output(evidence: Evidence, result: OutputResult, *, everything: bool) 
     console.print(plain(f"{sentences.STANDINGS[result.standing][0]}. {result.claim}."))
     for fact in result.facts(evidence):
         console.print(plain(fact))
-    if result.finding:
+    timelines = [subject for subject in subjects_of(evidence, result) if subject.series.rounds]
+    for subject in timelines:
+        print_timeline(console, evidence, subject, len(subject.series.accounts) if everything else _ACCOUNTS)
+    if timelines and (reaction := story.reaction(evidence.document)):
+        console.print(f"Over the whole study: {reaction[0].lower()}{reaction[1:]}")
+    if result.finding and not (result.finding["stepped"] and result.finding["rule"]):
         counts = evidence.period(result.row).counts(result.output).tolist()
         for title, arm in _arms(evidence, result):
             seen = sorted(((index, counts[index]) for index in arm), key=lambda pair: -pair[1])
@@ -37,16 +46,32 @@ def print_output(evidence: Evidence, result: OutputResult, *, everything: bool) 
             table(title, ("Account", "In the report", "Times shown"), rows, _ACCOUNTS // 2)
         table("Where it was shown", ("Place", "Times"), sentences.places(evidence, result.finding), _PAGES)
     for row in result.prices:
-        period = evidence.period(row)
-        inside = period.scope(row["unit_rule"])
-        prices = sorted(period.prices(result.output, row["currency"]).items(), key=lambda pair: -pair[1])
-        if row["rule"]:
-            marks = {True: "with it", False: "without it"} if row["confirmed"] else {}
+        if row["rule"] and not row["stepped"]:
+            series = evidence.period(row).prices(row)
+            prices = series.values[:, 0]
+            marks = {True: "with it", False: "without it"} if row["confirmed"] or row["held_back"] else {}
             cells = [
-                (period.accounts[i], sentences.money(price, row["currency"]), marks.get(bool(inside[i]), ""))
-                for i, price in prices
+                (
+                    series.accounts[i],
+                    sentences.money(prices[i], row["currency"]),
+                    marks.get(series.inside[i, 0], ""),
+                )
+                for i in np.argsort(-prices, kind="stable")[: np.count_nonzero(~np.isnan(prices))].tolist()
             ]
             table("Prices", ("Account", "Median price", ""), cells, _ACCOUNTS)
+    for row in result.ranks:
+        if not row["stepped"] and (places := evidence.period(row).measured(row)):
+            ranks = places.values[:, 0]
+            cells = [
+                (places.accounts[i], f"{ranks[i]:,.1f}", "with it" if places.inside[i, 0] else "without it")
+                for i in np.argsort(ranks, kind="stable")[: np.count_nonzero(~np.isnan(ranks))].tolist()
+            ]
+            table(f"Positions, and {row['rule_text']}", ("Account", "Average position", ""), cells, _ACCOUNTS)
+    if digest := evidence.pictures.get(result.output):
+        console.print(
+            f"\nIts picture is in the report, and in the study as pages/{digest[:2]}/{digest}.gz.",
+            soft_wrap=True,
+        )
     _print_pages(evidence, result, everything=everything)
     console.print()
     for caveat in evidence.document["caveats"]:

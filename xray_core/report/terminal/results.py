@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from xray_core.analysis.result_rows import standing
-from xray_core.report import sentences, summary
+from xray_core.report import effect_sentences, sentences, story, summary
 from xray_core.report.sentences import seen_in
-from xray_core.report.terminal.console import SOURCES, new_console, print_json, print_table
+from xray_core.report.terminal.console import SOURCES, new_console, print_indented, print_json, print_table
 from xray_core.report.terminal.deletion import deletion_tally
-from xray_core.report.text import chance, counted, percent, plain
+from xray_core.report.text import chance, counted, joined, percent, plain
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -20,6 +21,8 @@ from xray_core.analysis.result_rows import Row
 LISTED = 16
 CAUSES = 6
 PRICE_HEADER = ("Output", "Price", "For whom", "Accounts", "95% interval", "q")
+EFFECT_HEADER = ("What", "For whom", "Size", "95% interval", "q")
+_EFFECTS = 8
 
 
 def print_results(document: Row, *, as_json: bool, everything: bool = False) -> None:
@@ -36,12 +39,13 @@ def write_results(console: Console, document: Row, *, everything: bool) -> None:
     )
     prices = [row for row in document["prices"] if row["confirmed"]]
     console.print(f"\n{plain(heading(document))}", style="bold")
+    _print_story(console, document)
     for title, rows, limit in (
         ("Confirmed", confirmed, CAUSES),
         ("Likely or possible, not confirmed", likely, CAUSES // 2),
     ):
         if rows:
-            _print_by_cause(console, title, rows, None if everything else limit)
+            _print_by_cause(console, title, rows, document["source"], None if everything else limit)
     if prices:
         print_table(
             console,
@@ -50,25 +54,62 @@ def write_results(console: Console, document: Row, *, everything: bool) -> None:
             PRICE_HEADER,
             price_cells(prices if everything else prices[:LISTED]),
         )
+    if total := document["counts"]["effects_confirmed"]:
+        cells = effect_cells(document["effects"], total if everything else _EFFECTS)
+        print_table(console, f"Confirmed effects ({total:,}{_part(total, len(cells))})", EFFECT_HEADER, cells)
     console.print()
     for sentence in closing_sentences(document):
         console.print(plain(sentence))
 
 
-def _print_by_cause(console: Console, title: str, rows: Sequence[Row], limit: int | None) -> None:
+def opening_sentences(document: Row) -> tuple[list[str], list[str]]:
+    """The story, and what must be read with it."""
+    points = story.story(document)
+    labelled = any(point.row.get("column") for point in points)
+    asides = [story.reaction(document), effect_sentences.whose_labels(document) * labelled]
+    return [point.sentence for point in points], [*filter(None, asides), *story.held_back(document)]
+
+
+def _print_story(console: Console, document: Row) -> None:
+    from rich.table import Table
+
+    points, asides = opening_sentences(document)
+    if points:
+        links = " (as links, not as proven causes)" * (document["source"] == "imported")
+        console.print(f"\nThe largest confirmed results{links}", style="bold")
+        table = Table.grid(padding=(0, 1))
+        table.add_column()
+        table.add_column(overflow="fold")
+        for sentence in points:
+            table.add_row("*", plain(sentence))
+        console.print(table)
+    elif asides:
+        console.print()
+    for sentence in asides:
+        console.print(plain(sentence))
+
+
+def _print_by_cause(
+    console: Console, title: str, rows: Sequence[Row], source: str, limit: int | None
+) -> None:
     from rich.padding import Padding
     from rich.table import Table
 
     causes: dict[str, list[Row]] = {}
     for row in rows:
-        causes.setdefault(sentences.cause(row), []).append(row)
+        causes.setdefault(sentences.cause(row, source), []).append(row)
     if limit:
-        each = max(2, LISTED // len(causes))
+        each = max(2, 2 * limit // len(causes))
         causes = {cause: found[:each] for cause, found in list(causes.items())[:limit]}
     listed = sum(map(len, causes.values()))
     console.print(f"\n{title} ({len(rows):,}{_part(len(rows), listed)})", style="bold")
     for cause, found in causes.items():
         console.print(plain(cause), style="cyan")
+        if console.width < 80:
+            for name, *numbers in map(_finding, found):
+                print_indented(console, name)
+                print_indented(console, "; ".join(filter(None, numbers)), 4, "dim")
+            continue
         table = Table.grid(padding=(0, 2), expand=True)
         table.add_column(ratio=1, overflow="fold")
         table.add_column(width=50 if console.width >= 110 else 26)
@@ -81,12 +122,7 @@ def _print_by_cause(console: Console, title: str, rows: Sequence[Row], limit: in
 
 def _finding(row: Row) -> tuple[str, ...]:
     if not row["rule"]:
-        return (
-            row["title"],
-            f"in {row['seen_without']} of {counted(row['accounts_without'], 'account')}",
-            "",
-            f"q {chance(row['q_value'])}",
-        )
+        return row["title"], seen_in(row), "", f"q {chance(row['q_value'])}"
     title, seen = row["title"] + " (held back)" * row["held_back"], seen_in(row)
     if others := [
         other["rule_text"]
@@ -94,8 +130,7 @@ def _finding(row: Row) -> tuple[str, ...]:
         if other["rule_text"] not in row["rule_text"] or not row["same_accounts"]
     ]:
         title += f" (fits as well: {'; '.join(others)})"
-    with_it, without = (row[f"seen_{side}"] / max(1, row[f"accounts_{side}"]) for side in ("with", "without"))
-    if abs(with_it - without) < 0.3:  # then it is the counts that tell
+    if abs(sentences.gap(row)) < 0.3 and not row["stepped"]:  # then it is the counts that tell
         seen += f"; {row['shown_with']:,} times against {row['shown_without']:,}"
     return title, seen, f"rule {percent(row['probability'])}", f"q {chance(row['q_value'])}"
 
@@ -117,6 +152,20 @@ def price_cells(prices: Sequence[Row]) -> list[tuple[str, ...]]:
     ]
 
 
+def effect_cells(effects: Sequence[Row], most: int) -> list[tuple[str, ...]]:
+    """The largest confirmed effects, with every measure's first before any measure's second."""
+    rows = effect_sentences.largest_first(row for row in effects if row["confirmed"])
+    turns, turn_of = Counter[tuple[str, str]](), []
+    for row in rows:
+        turns[row["measure"], row["column"]] += 1
+        turn_of.append(turns[row["measure"], row["column"]])
+    chosen = [rows[index] for index in sorted(sorted(range(len(rows)), key=turn_of.__getitem__)[:most])]
+    order = list(effect_sentences.MEASURES)
+    return [
+        effect_sentences.cells(row) for row in sorted(chosen, key=lambda row: order.index(row["measure"]))
+    ]
+
+
 def _part(total: int, listed: int | None) -> str:
     return f"; {listed} shown, and --all lists the rest" if listed and listed < total else ""
 
@@ -129,7 +178,8 @@ def closing_sentences(document: Row) -> list[str]:
     ]
     if counts["confirmed"] or counts["likely"]:
         said.append(
-            "Confirmed (q at most 0.05) means that the output depends on the inputs. "
+            "Confirmed (q at most 0.05) means that the output "
+            f"{'is linked to' if document['source'] == 'imported' else 'depends on'} the inputs. "
             "The figure after “rule” says how likely it is that exactly those named are the ones."
         )
     if document["prices"]:
@@ -138,7 +188,9 @@ def closing_sentences(document: Row) -> list[str]:
             summary.price_tally(document)
             + f" Sightings with no price or only a range, which were skipped: {skipped:,}." * bool(skipped)
         )
-    said += summary.held_back(document)
+    said.append(effect_sentences.tally(document))
+    if (labels := effect_sentences.whose_labels(document)) not in opening_sentences(document)[1]:
+        said.append(labels)
     if document.get("deletion"):
         said.append(deletion_tally(document["deletion"]))
     titles = {item["id"]: item["title"] for item in document["inputs"]}
@@ -166,9 +218,12 @@ def closing_sentences(document: Row) -> list[str]:
 
 
 def heading(document: Row) -> str:
+    given = len(summary.given_inputs(document))
     sizes = (
-        counted(len(document["inputs"]), document["input_kind"]),
+        counted(given, document["input_kind"]) * bool(given or not document["factors"]),
+        f"{joined(list(document['factors']))} varied" if document["factors"] else "",
         counted(document["accounts_used"], "account"),
         counted(len(document["findings"]), "output"),
+        "stepped design" * (document["design"] == "stepped"),
     )
-    return f"{document['title']}, {SOURCES[document['source']]}: {', '.join(sizes)}"
+    return f"{document['title']}, {SOURCES[document['source']]}: {', '.join(filter(None, sizes))}"

@@ -4,6 +4,7 @@ const MANY_ACCOUNTS = 80;
 const FIRST_PAGES = 5;
 const NOT_KEPT = "To stay small, this file leaves out the accounts of untargeted outputs. The command “xray explain” lists them.";
 
+const byId = (id) => document.getElementById(id);
 const grouped = (number) => number.toLocaleString("en");
 const counted = (number, noun) => `${grouped(number)} ${noun}${number === 1 ? "" : "s"}`;
 
@@ -12,6 +13,13 @@ function element(tag, className, ...children) {
   if (className) made.className = className;
   made.append(...children);
   return made;
+}
+
+async function unpack(text) {
+  const binary = atob(text);
+  const bytes = new Uint8Array(binary.length);
+  for (let index = 0; index < bytes.length; index++) bytes[index] = binary.charCodeAt(index);
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
 }
 
 function table(className, caption, header, rows) {
@@ -86,15 +94,17 @@ function pageTables(entry, data) {
   return parts;
 }
 
-function evidenceOf(entry, data) {
+function evidenceOf(entry, data, picture) {
   const accounts = entry.counts && accountsOf(entry, data);
   const places = (entry.places ?? []).map(([place, times]) => [place, grouped(times)]);
   const link = element("a", "", "Link to this output");
   link.href = `#output=${encodeURIComponent(entry.id)}`;
   return [
+    ...(picture ? [picture] : []),
     ...(accounts ? accountPicture(entry, accounts) : []),
+    element("div", "own-plots"),
     element("ul", "facts", ...entry.facts.map((fact) => element("li", "", fact))),
-    ...(accounts || entry.standing === "priced" ? [] : [element("p", "aside", NOT_KEPT)]),
+    ...(accounts || entry.timed || entry.standing === "priced" ? [] : [element("p", "aside", NOT_KEPT)]),
     ...(places.length ? [table("places", "Where it was shown", ["Place", "Times"], places)] : []),
     ...(entry.pages ? pageTables(entry, data) : []),
     ...(accounts ? [accountTable(entry, accounts)] : []),

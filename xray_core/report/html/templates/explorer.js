@@ -4,18 +4,13 @@ const FIRST = 25;
 const MORE = 100;
 const PRINTED = 600;
 
-const byId = (id) => document.getElementById(id);
 const controls = byId("controls");
 const { words, unit, show, sort } = controls.elements;
 
-async function unpack(text) {
-  const binary = atob(text);
-  const bytes = new Uint8Array(binary.length);
-  for (let index = 0; index < bytes.length; index++) bytes[index] = binary.charCodeAt(index);
-  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
-}
-
 const data = await unpack(byId("data").textContent);
+// Each picture is in the file once, so they are gathered before the list is drawn anew.
+const images = [byId("list"), byId("pictures").content].flatMap((part) => [...part.querySelectorAll("img")]);
+const pictures = new Map(images.map((image) => [image.dataset.output, image]));
 const standings = Object.keys(data.standings);
 const loosely = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 const reach = (entry) => entry.arms.reduce((sum, [, seen]) => sum + seen, 0);
@@ -96,7 +91,12 @@ function row(entry) {
     share.querySelector(".fill").setAttribute("width", `${(100 * seen) / (accounts || 1)}%`);
     made.querySelector(".shares").append(share);
   }
-  const explain = () => made.querySelector(".evidence").replaceChildren(...evidenceOf(entry, data));
+  const picture = () => pictures.get(entry.id)?.cloneNode();
+  if (pictures.has(entry.id)) made.querySelector(".what").prepend(picture());
+  const explain = () => {
+    made.querySelector(".evidence").replaceChildren(...evidenceOf(entry, data, picture()));
+    showPlots(entry.id, made.querySelector(".own-plots"));
+  };
   made.addEventListener("toggle", explain, { once: true });
   return made;
 }
@@ -119,6 +119,7 @@ function follow(hash) {
 const alphabetical = [...data.units.keys()].sort((a, b) => collator.compare(data.units[a], data.units[b]));
 for (const index of alphabetical) unit.add(new Option(data.units[index], index));
 controls.hidden = false;
+document.body.classList.add("scripted");
 words.addEventListener("input", () => list(matching()));
 for (const choice of [unit, show, sort]) choice.addEventListener("change", () => list(matching()));
 controls.addEventListener("submit", (event) => event.preventDefault());

@@ -1,0 +1,141 @@
+"""The few largest confirmed results of any kind, a sentence each, and what was held back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from statistics import median
+from typing import TypeVar
+
+from xray_core.analysis.result_rows import Row
+from xray_core.report import effect_sentences, sentences
+from xray_core.report.text import capital, counted, duration, shortened, were
+
+_Item = TypeVar("_Item")
+
+_USUAL, _MOST = 4, 6  # sentences; the second where there are that many kinds of result
+_LONGEST_TITLE = 100
+_ONE_OUTPUT = 0.6  # of the weight of a result about the whole feed
+
+
+@dataclass(frozen=True)
+class Point:
+    kind: str  # "output", "price", or an effect's measure
+    row: Row  # the result that stands for it
+    sentence: str
+    size: float
+
+    @property
+    def topic(self) -> tuple[str, str | None]:
+        return self.kind, self.row.get("column")
+
+
+def story(document: Row) -> list[Point]:
+    """The largest of each kind of result, so that none hides another, and then the largest of other inputs."""
+    points = sorted(
+        [*_outputs(document["findings"]), *_prices(document["prices"]), *_effects(document["effects"])],
+        key=lambda point: -point.size,
+    )
+    chosen = [group[0] for group in _grouped(points, lambda point: point.topic)][:_MOST]
+    for point in points:
+        if len(chosen) >= _USUAL:
+            break
+        if all(point.row["rule_text"] != told.row["rule_text"] for told in chosen):
+            chosen.append(point)
+    return sorted(chosen, key=lambda point: -point.size)
+
+
+def held_back(document: Row) -> list[str]:
+    """For each guard, what it held back and why."""
+    said = []
+    for table, noun in (("findings", "output"), ("prices", "price"), ("effects", "effect")):
+        for rows in _grouped((row for row in document[table] if row["held_back"]), lambda row: row["note"]):
+            if table == "effects":
+                largest = effect_sentences.sentence(effect_sentences.largest_first(rows)[0])
+                opening = f"{counted(len(rows), noun)} could not be confirmed"
+                said.append(f"{opening}{', such as this' * (len(rows) > 1)}. {largest} {rows[0]['note']}")
+                continue
+            alike = max(_grouped((row for row in rows if row["rule"]), _claim), key=len, default=[])
+            part = ""
+            if alike:
+                whom = sentences.audience(alike[0] | {"against_text": ""}, "for")
+                part = f" {whom}" if len(alike) == len(rows) else f", {len(alike):,} of them {whom}"
+                part += f" ({_typical_change(alike)})" if table == "prices" else ""
+            said.append(f"{counted(len(rows), noun)} differed{part}. {rows[0]['note']}")
+    return said
+
+
+def reaction(document: Row) -> str:
+    """How soon the service reacted to an input in a stepped study, and how long that lasted."""
+    if not (found := document["response"]):
+        return ""
+
+    def rounds(number: int) -> str:
+        seconds = number * (found["seconds_a_round"] or 0)
+        return counted(number, "round") + f" (about {duration(seconds)})" * (seconds >= 60)
+
+    after, curve = found["reacted_after"], found["curve"]
+    soon = f"{rounds(after)} after the first visit that followed it" if after else "by the very next visit"
+    lasting = (
+        f"fell below half of its peak after {rounds(found['lasted'])}"
+        if found["lasted"]
+        else f"was still there {rounds(len(curve) - 1)} after the arrival, which is as long as this study can tell"
+    )
+    return f"The reaction to an input showed {soon}, and {lasting}."
+
+
+def _outputs(findings: Sequence[Row]) -> Iterator[Point]:
+    confirmed = [row for row in findings if row["confirmed"]]
+    for rows in _grouped(filter(sentences.is_proven, confirmed), _claim):
+        row = max(rows, key=lambda row: round(abs(sentences.gap(row)) * row["probability"], 2))
+        shown = f"shown {'less' if row['verdict'] == 'suppressed' else 'more'} {sentences.audience(row)}"
+        seen = sentences.seen_in(row) + f", and {sentences.displays(row)}" * (abs(sentences.gap(row)) < 0.1)
+        more = len(rows) - 1
+        also = f" So {were(more)} {counted(more, 'other output')}." * bool(more)
+        sentence = f"{_named(row)} was {shown}: {seen}.{also}"
+        yield Point("output", row, sentence, _ONE_OUTPUT * abs(sentences.gap(row)) * row["probability"])
+    if confirmed and not any(map(sentences.is_proven, confirmed)):
+        row, more = confirmed[0], len(confirmed) - 1
+        subject = _named(row) + f" and {counted(more, 'other output')}" * bool(more)
+        yield Point("output", row, f"{subject} varied with the inputs, but with which is not proven.", 0)
+
+
+def _prices(prices: Sequence[Row]) -> Iterator[Point]:
+    causes = [row | cause for row in prices if row["confirmed"] for cause in sentences.stated_causes(row)]
+    for rows in _grouped(causes, lambda row: (_claim(row), row["confirmed"])):
+        row = max(rows, key=lambda row: abs(row["effect"]))
+        subject = _named(row) if len(rows) == 1 else f"{len(rows):,} products, such as {_named(row)},"
+        sentence = f"{subject} {were(len(rows))} {_typical_change(rows)} {sentences.price_audience(row)}"
+        sentence += "." if row["confirmed"] else ", though that input’s own part is not proven."
+        size = effect_sentences.price_size(median(each["effect"] for each in rows))
+        yield Point("price", row, capital(sentence), size * row["confirmed"])
+
+
+def _effects(effects: Sequence[Row]) -> Iterator[Point]:
+    confirmed = effect_sentences.largest_first(row for row in effects if row["confirmed"])
+    for rows in _grouped(confirmed, lambda row: (row["measure"], row["column"], row["input"])):
+        row = rows[0]
+        # That the pages differ at all says least, and one output's place says less than a share of them all.
+        weight = {"overall": 0.3, "rank": _ONE_OUTPUT}.get(row["measure"], 1)
+        yield Point(row["measure"], row, effect_sentences.sentence(row), weight * effect_sentences.size(row))
+
+
+def _typical_change(prices: Sequence[Row]) -> str:
+    changes = [row["effect"] for row in prices]
+    typical = sentences.price_change({"effect": median(changes)})
+    return typical if max(changes) - min(changes) < 0.001 else f"typically {typical}"
+
+
+def _claim(row: Row) -> tuple[str, bool]:
+    return row["rule_text"], row["effect"] < 0 if "effect" in row else row["verdict"] == "suppressed"
+
+
+def _named(row: Row) -> str:
+    return f"“{shortened(row['title'], _LONGEST_TITLE)}”"
+
+
+def _grouped(items: Iterable[_Item], key: Callable[[_Item], Hashable]) -> list[list[_Item]]:
+    groups: dict[Hashable, list[_Item]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return list(groups.values())
