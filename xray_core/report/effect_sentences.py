@@ -46,6 +46,17 @@ def largest_first(rows: Iterable[Row]) -> list[Row]:
     return sorted(rows, key=order)
 
 
+def may_be_nothing(row: Row) -> bool:
+    """The test is exact and the interval is not, so a confirmed difference can have zero in its interval."""
+    return row["low"] is None or row["high"] is None or bool(row["low"] < 0 < row["high"])
+
+
+def about_intervals(rows: Iterable[Row]) -> str:
+    if not any(row["confirmed"] and may_be_nothing(row) for row in rows):
+        return ""
+    return "Where a confirmed result’s interval includes zero, the test shows a difference, but its size is unsure."
+
+
 def subject(row: Row) -> str:
     """What was measured."""
     name = shortened(row["title"] or "", _LONGEST_NAME)
@@ -170,7 +181,7 @@ def _is_percentage(row: Row) -> bool:
 
 def _places(row: Row) -> int:
     difference = abs(row["with"] - row["without"]) * (100 if _is_percentage(row) else 1)
-    fewest = {"rank": 1, "mean": 2 * (difference < 100)}.get(row["measure"], int(difference < 3))
+    fewest = {"rank": 1, "mean": 2 * (difference < 100)}.get(row["measure"], int(difference < 10))
     return min(6, max(fewest, -floor(log10(difference)))) if difference else fewest
 
 

@@ -23,7 +23,7 @@ class Point:
     kind: str  # "output", "price", or an effect's measure
     row: Row  # the result that stands for it
     sentence: str
-    size: float
+    size: float  # 0 where it is unsure
 
     @property
     def topic(self) -> tuple[str, str | None]:
@@ -31,11 +31,12 @@ class Point:
 
 
 def story(document: Row) -> list[Point]:
-    """The largest of each kind of result, so that none hides another, and then the largest of other inputs."""
+    """The largest of each kind of result, so that none hides another, and then those of other inputs."""
     points = sorted(
         [*_outputs(document["findings"]), *_prices(document["prices"]), *_effects(document["effects"])],
         key=lambda point: -point.size,
     )
+    points = [point for point in points if point.size] or points
     chosen = [group[0] for group in _grouped(points, lambda point: point.topic)][:_MOST]
     for point in points:
         if len(chosen) >= _USUAL:
@@ -79,9 +80,11 @@ def reaction(document: Row) -> str:
     lasting = (
         f"fell below half of its peak after {rounds(found['lasted'])}"
         if found["lasted"]
-        else f"was still there {rounds(len(curve) - 1)} after the arrival, which is as long as this study can tell"
+        else f"was still there {rounds(len(curve) - 1 - after)} later, which is as far as this study can see"
     )
-    return f"The reaction to an input showed {soon}, and {lasting}."
+    if not found["lasted"] and after == len(curve) - 1:
+        lasting = "this study cannot see how long it lasted"
+    return f"In the confirmed results, the reaction to an input showed {soon}, and {lasting}."
 
 
 def _outputs(findings: Sequence[Row]) -> Iterator[Point]:
@@ -114,9 +117,10 @@ def _prices(prices: Sequence[Row]) -> Iterator[Point]:
 def _effects(effects: Sequence[Row]) -> Iterator[Point]:
     confirmed = effect_sentences.largest_first(row for row in effects if row["confirmed"])
     for rows in _grouped(confirmed, lambda row: (row["measure"], row["column"], row["input"])):
-        row = rows[0]
+        row = min(rows, key=effect_sentences.may_be_nothing)
         # That the pages differ at all says least, and one output's place says less than a share of them all.
         weight = {"overall": 0.3, "rank": _ONE_OUTPUT}.get(row["measure"], 1)
+        weight *= not effect_sentences.may_be_nothing(row)
         yield Point(row["measure"], row, effect_sentences.sentence(row), weight * effect_sentences.size(row))
 
 

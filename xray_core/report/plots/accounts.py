@@ -56,7 +56,11 @@ def of_effect(evidence: Evidence, row: Row) -> Subject | None:
         "mean": (f"average {row['column']}", as_number),
     }[row["measure"]]
     name = "-".join(filter(None, [row["measure"], row["column"], row["value"], "by-account", row["input"]]))
-    title = f"{effect_sentences.subject(row)}, {effect_sentences.condition(row)}"
+    other = f"those with {row['against_text']}" if row["against"] else "those without it"
+    compared = f"in accounts with {row['rule_text']} and {other}"
+    if row["stepped"]:
+        compared = f"before and after {row['rule_text']} arrived"
+    title = f"{effect_sentences.subject(row)}, {compared}"
     title += " (held back)" * row["held_back"]
     return Subject(name, title, row, series, quantity, spell, row["measure"] == "share")
 
@@ -120,7 +124,7 @@ def _timeline(evidence: Evidence, subject: Subject) -> Plot:
             for bar in [round(max(1, (_BARS - 8) * share), 1)]
         ]
         lines.append(Line("All", _BARS, bars))
-    step = max(1, int(Axis.around(0, before + after, least_step=1).step))
+    step = max(1, int(Axis.around(0, (before + after) / 2, least_step=1).step))
     nothing, least, most = scale_in_words(subject, low, high)
     missed = not series.visited.all()
     return Plot(
@@ -140,9 +144,9 @@ def _timeline(evidence: Evidence, subject: Subject) -> Plot:
             *[("box", "strong", capital(most))] * (high > low),
             *[("text", "missed", "No visit: missing data")] * missed,
         ],
-        caption=f"Each square is a visit. The rows are lined up on the round for which {subject.row['rule_text']} "
-        "was due in that account, and the axis counts rounds from there. A change that came to all accounts at "
-        "once would not line up."
+        caption="Each square is a visit. The rows are lined up on the round that was drawn for the input in "
+        "that account, and the axis counts rounds from there. A change that came to all accounts at once "
+        "would not line up."
         + " The bars show the share of visits that had the output." * (subject.quantity == "times shown")
         + f" Of {len(order):,} accounts, {len(drawn)} are drawn." * (len(drawn) < len(order)),
         compact=True,
@@ -245,11 +249,11 @@ def reaction_plot(document: Row) -> Plot | None:
         ticks=[
             (round((at + 0.43) * width, 2), f"+{at - 1}" if at > 1 else "0" if at else "Before")
             for at in range(len(values))
-            if not at or (at - 1) % step == 0 and (at > 1 or step == 1)
+            if not at or ((at - 1) % step == 0 and (at > 1 or step == 1))
         ],
-        caption=f"By rounds since an input arrived, {what} that was linked to that input. It is the average of "
-        f"{counted(found['results'], 'confirmed result')}, so it describes those and is no test. Strong and lasting "
-        "reactions are the easiest to confirm.",
+        caption=f"By rounds since an input arrived, {what} that was linked to that input. It is the average "
+        f"of {counted(found['results'], 'confirmed result')}, so it describes those and is no test. Strong "
+        "and lasting reactions are the easiest to confirm.",
         compact=True,
         header=("rounds_since_arrival", "share"),
         numbers=[("before", found["before"]), *enumerate(found["curve"])],

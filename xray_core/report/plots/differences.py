@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from math import ceil
 
 from xray_core.analysis.result_rows import Row
 from xray_core.report import effect_sentences, sentences
 from xray_core.report.plots.plot import Axis, Line, Mark, Plot, as_change, as_number, as_percentage, span
 from xray_core.report.text import capital, chance, shortened
 
-_PRICES, _UNCONFIRMED_PRICES, _EFFECTS, _COLUMNS, _DELETIONS = 30, 8, 12, 12, 30
+_PRICES, _UNCONFIRMED_PRICES, _EFFECTS, _MOST_PLOTS, _DELETIONS = 20, 8, 10, 12, 30
 _HEIGHT = 36
 _STANDINGS = [
     ("dot", "confirmed", "Confirmed"),
@@ -27,8 +28,8 @@ _CAPTIONS = {
     "rank": "The average position, where the output was shown for the same query or page. 1 is the top.",
     "basket": "The geometric mean of prices that were seen at about the same time.",
     "mean": "Accounts are compared on the same queries.",
-    "overall": "Of the outputs that either of two accounts saw, the share that both did: where both had the "
-    "input, and where only one had. The test also weighs the kinds of output.",
+    "overall": "Of the outputs that either of two accounts saw, the share that both did. The test weighs "
+    "more than this, so it can confirm a difference that the overlap does not show.",
 }
 EFFECT_COLUMNS = (
     *("measure", "input", "against", "column", "value", "title", "with", "without", "low", "high"),
@@ -77,8 +78,9 @@ def price_plot(document: Row) -> Plot | None:
         zero=axis.place(0),
         ends=("← Cheaper", "Dearer →"),
         legend=_STANDINGS,
-        caption="Lines are 95% intervals, cut off at the plot’s edge; a short one hides behind its dot. Unlike "
-        "the test, they do not allow for the input having been picked as the best fit."
+        caption="Lines are 95% intervals, cut off at the plot’s edge; a short one hides behind its dot. "
+        "Unlike the test, they do not allow for the input having been picked as the best fit. "
+        f"{effect_sentences.about_intervals(drawn)}".rstrip()
         + _the_rest(len(drawn), len(varied), "prices that varied"),
         header=(*of_price, *of_cause, *tests),
         numbers=[
@@ -97,7 +99,7 @@ def effect_plots(document: Row) -> Iterator[Plot]:
             part = row["value"] if row["measure"] == "basket" else row["column"]
             groups.setdefault((row["measure"], part or ""), []).append(row)
     order = list(effect_sentences.MEASURES)
-    for measure, part in sorted(list(groups)[:_COLUMNS], key=lambda key: order.index(key[0])):
+    for measure, part in sorted(list(groups)[:_MOST_PLOTS], key=lambda key: order.index(key[0])):
         yield _effect_plot(measure, part, groups[measure, part], effect_sentences.whose_labels(document))
 
 
@@ -150,34 +152,42 @@ _UNBOUNDED = (("low", -1e9), ("high", 1e9))
 
 def _effect_plot(measure: str, part: str, rows: Sequence[Row], labels: str) -> Plot:
     drawn = rows[:_EFFECTS]
-    values = [row[side] for row in drawn for side in ("with", "without")]
-    in_percent = measure in ("share", "overall")
-    axis = Axis.around(0 if in_percent or measure == "rank" else min(values), max(values))
-    ticks = axis.ticks(as_percentage if in_percent else as_number)
-    if measure == "rank":
-        step = -(-(max(values) - 1) // 4) or 1
-        axis = Axis(1, 1 + step * max(1, -(-(max(values) - 1) // step)), step)
-        ticks = axis.ticks(as_number)
+    axis, in_percent = _axis(measure, drawn), measure in ("share", "overall")
     stepped = {row["stepped"] for row in drawn}
     inside = " or ".join("after it arrived" if each else "with the input" for each in sorted(stepped))
     outside = " or ".join("before" if each else "without it" for each in sorted(stepped))
+    if measure == "overall":
+        inside, outside = "two accounts with the input", "one with it and one without"
     return Plot(
         name="-".join(filter(None, [measure, part])),
         title=_TITLES[measure].format(part),
         lines=[_effect_line(row, axis) for row in drawn],
-        ticks=ticks,
+        ticks=axis.ticks(as_percentage if in_percent else as_number),
         ends=("← Higher on the page", "Lower →") if measure == "rank" else ("", ""),
         legend=[
             ("dot", "confirmed", inside.capitalize()),
             ("dot", "without", outside.capitalize()),
             *[("dot", "likely", "Held back")] * any(row["held_back"] for row in drawn),
         ],
-        caption=f"{_CAPTIONS[measure]} The thin line is the difference’s 95% interval, measured from the grey dot."
+        caption=f"{_CAPTIONS[measure]} The thin line is the 95% interval of the difference from the grey "
+        f"dot, cut off at the plot’s edge. {effect_sentences.about_intervals(drawn)}".rstrip()
         + _the_rest(len(drawn), len(rows), "such effects")
         + f" {labels}" * (measure in ("share", "mean")),
         header=EFFECT_COLUMNS,
         numbers=[cells(row, EFFECT_COLUMNS) for row in rows],
     )
+
+
+def _axis(measure: str, rows: Sequence[Row]) -> Axis:
+    values = [row[side] for row in rows for side in ("with", "without")]
+    low, high = min(values), max(values)
+    if measure == "rank":
+        step = max(1, ceil((high - 1) / 4))
+        return Axis(1, 1 + step * max(1, ceil((high - 1) / step)), step)
+    room = (high - low) / 4  # for the intervals
+    if measure in ("share", "overall"):
+        return Axis.around(0, min(1, high + room))
+    return Axis.around(low - room, high + room)
 
 
 def _effect_line(row: Row, axis: Axis) -> Line:
@@ -187,8 +197,11 @@ def _effect_line(row: Row, axis: Axis) -> Line:
     )
     named = row["measure"] in ("share", "rank")
     condition = effect_sentences.condition(row)
+    label = shortened(row["title"]) if named else capital(condition)
+    if row["measure"] == "share" and not any(sign.isalpha() for sign in label):
+        label = f"{capital(row['column'])} “{label}”"
     return Line(
-        shortened(row["title"]) if named else capital(condition),
+        label,
         _HEIGHT,
         [
             span("unseen", outside, inside, 18, 8),

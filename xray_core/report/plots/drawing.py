@@ -37,7 +37,7 @@ LOOKS: dict[str, dict[str, str]] = {
 _SOURCES = {
     "sandbox": "SANDBOX: a simulation of {}, not the real service",
     "live": "XRay audit of {}",
-    "imported": "XRay analysis of imported data: {}. XRay did not collect it, so a link may be only a correlation",
+    "imported": "XRay analysis of imported data: {}. A link in such data may be only a correlation",
 }
 _NOT_XML = re.compile("[\ud800-\udfff\ufffe\uffff]")
 _WIDTH, _EDGE, _LEADING = 900, 20, 16
@@ -123,7 +123,8 @@ class Pen:
         return (
             f'<svg xmlns="http://www.w3.org/2000/svg" width="{_WIDTH}" height="{height}" '
             f'viewBox="0 0 {_WIDTH} {height}" font-family="Helvetica, Arial, sans-serif">'
-            f'<title>{escape(self._clean(plot.title))}</title><rect width="{_WIDTH}" height="{height}" fill="#fff"/>'
+            f'<title>{escape(self._clean(plot.title))}</title>'
+            f'<rect width="{_WIDTH}" height="{height}" fill="#fff"/>'
             f"{''.join(parts)}{''.join(body)}</svg>\n"
         )
 

@@ -32,6 +32,11 @@ class Gallery:
             for row in passed[:_PRICES_BY_ACCOUNT]
         ]
         self.leading = next(filter(None, [*self.of_story, *self.paid]), None)
+        self.of_effects = [
+            plot
+            for point, plot in zip(self.story, self.of_story, strict=True)
+            if plot and plot is not self.leading and "measure" in point.row
+        ]
         self.reaction = accounts.reaction_plot(document)
         self.deletion = differences.deletion_plot(document)
 

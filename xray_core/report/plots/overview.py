@@ -18,6 +18,7 @@ _ROWS = 30
 _STEPS = 40  # of the axis on each side of zero
 _DOT = 10  # pixels from one dot to the next in a pile
 _MOST_IN_A_PILE = 40
+_CONFIRMED = ("output", "price", "effect")
 _AXIS = Axis(-1, 1, 0.5)
 
 
@@ -40,7 +41,7 @@ def overview(evidence: Evidence, by_unit: Mapping[str, Sequence[OutputResult]]) 
         lines.append(Line(shortened(title), height, marks, figure=figure, notes=notes, anchor=anchor))
         numbers += [(title, each.output, each.title, each.standing_of(unit), gap) for each, gap in gaps]
     ways = {
-        True: "the share of visits after the input arrived that showed the output, less the share of those before",
+        True: "the share of visits after the input arrived that had the output, less that of those before",
         False: "the share of accounts with the input that saw the output, less the share of those without",
     }
     measured = "; for the varied factors, ".join(
@@ -68,16 +69,12 @@ def overview(evidence: Evidence, by_unit: Mapping[str, Sequence[OutputResult]]) 
     )
 
 
-_CONFIRMED = ("output", "price", "effect")
-
-
 def _tallies(document: Row, by_unit: Mapping[str, Sequence[OutputResult]]) -> dict[str, Counter[str]]:
     """What there is on each input. A contrast of two levels is stated once, but is about both."""
     tallies: dict[str, Counter[str]] = defaultdict(Counter)
 
     def count(kind: str, row: Row, units: Sequence[str]) -> None:
-        tallies_of = (*units, *row["same_accounts"])
-        for unit in dict.fromkeys(tallies_of):
+        for unit in {*units, *row["same_accounts"]}:
             tallies[unit][kind] += 1
         if row["against"] and kind != "lead":
             tallies[row["against"]]["against"] += 1

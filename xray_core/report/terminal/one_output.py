@@ -37,7 +37,7 @@ def print_output(evidence: Evidence, result: OutputResult, *, everything: bool) 
     for subject in timelines:
         print_timeline(console, evidence, subject, len(subject.series.accounts) if everything else _ACCOUNTS)
     if timelines and (reaction := story.reaction(evidence.document)):
-        console.print(f"Over the whole study: {reaction[0].lower()}{reaction[1:]}")
+        console.print(reaction)
     if result.finding and not (result.finding["stepped"] and result.finding["rule"]):
         counts = evidence.period(result.row).counts(result.output).tolist()
         for title, arm in _arms(evidence, result):

@@ -189,6 +189,7 @@ def closing_sentences(document: Row) -> list[str]:
             + f" Sightings with no price or only a range, which were skipped: {skipped:,}." * bool(skipped)
         )
     said.append(effect_sentences.tally(document))
+    said.append(effect_sentences.about_intervals([*document["prices"], *document["effects"]]))
     if (labels := effect_sentences.whose_labels(document)) not in opening_sentences(document)[1]:
         said.append(labels)
     if document.get("deletion"):
