@@ -79,7 +79,7 @@ def _begin(study):
     study.configure(
         Config(
             id="s", service="post", title="Post", input_kind="email", site="https://post.example", live=False,
-            browser=False, seed=7, rounds=4, algorithm="xray", options={"key": SECRET}, switches={},
+            browser=False, seed=7, rounds=2, algorithm="xray", options={"key": SECRET}, switches={},
             caveats=["Only the inbox was read."],
         )
     )  # fmt: skip
@@ -126,6 +126,7 @@ class Report:
         self.dom = LexborHTMLParser(self.html)
         self.packed = gzip.decompress(base64.b64decode(self.dom.css_first("#data").text())).decode()
         self.data = json.loads(self.packed)
+        self.plots = json.loads(gzip.decompress(base64.b64decode(self.dom.css_first("#plots").text())))
         self.entries = {entry["id"]: entry for entry in self.data["entries"]}
 
     def text(self, selector):

@@ -78,5 +78,9 @@ def test_export_holds_the_results_with_formulas_defused(varied_study, document, 
 def test_imported_data_export_their_results_alone(tmp_path):
     folder = write_tables(tmp_path / "in", ["a,x", "b,"], ["account,output", "a,ad", "b,"])
     xray("export", folder, "--out", tmp_path / "out")
-    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["findings.csv", "prices.csv"]
+    assert {path.name for path in (tmp_path / "out").iterdir()} == {
+        "findings.csv",
+        "prices.csv",
+        "effects.csv",
+    }
     assert read(tmp_path / "out" / "findings.csv")["ad"]["confirmed"] == "false"

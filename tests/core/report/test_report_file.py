@@ -12,7 +12,10 @@ TWO_ARMS = [f"a{n},{'yacht' * (n % 2)}" for n in range(24)]
 
 
 def test_the_first_screen_says_what_was_audited_and_found(report):
-    assert report.text("h1") == "On Post, 7 ads and 1 price depended on which emails an account had"
+    assert (
+        report.text("h1")
+        == "On Post, 7 ads, 1 price and the order of what was shown depended on which emails an account had"
+    )
     summary = report.text("#summary")
     for words in (
         "48 test accounts got a random selection from 7 emails",
@@ -43,7 +46,7 @@ def test_every_kind_of_rule_is_spelt_out_without_javascript(report, output, word
 def test_the_evidence_is_what_each_account_saw(report, varied_study):
     pram = report.entries["pram"]
     held = ["baby" in HOLDS[name] for name in ANALYSED]
-    visits = 2 if pram["period"] else 4
+    visits = 2  # the late input splits the four rounds into two periods
     assert pram["scope"] == "".join("01"[has] for has in held)
     assert pram["counts"].split() == [str(2 * visits * has) for has in held]
     times = visits * sum(held)
@@ -62,13 +65,13 @@ def test_a_late_input_is_judged_on_its_own_rounds(report):
 
 
 def test_prices_deletion_failures_and_method(report):
-    confirmed, unconfirmed = (row.text() for row in report.dom.css("#prices .line.ruled"))
+    confirmed, unconfirmed = (row.text() for row in report.dom.css("#prices > .plot .line.ruled"))
     assert "Sofa" in confirmed
     assert "10.0% dearer" in confirmed
     assert "Rug" in unconfirmed
     assert "not confirmed" in unconfirmed
     assert "dearer" not in unconfirmed
-    assert "With it: median 110.00 EUR" in report.text("#prices .card")
+    assert "The median was 110.00 EUR with it, and 100.00 EUR without" in report.text("#prices .compact")
     assert "Lamp 20.00 EUR" in report.text("#prices .same")
     assert re.search(r"Persists \(1\).*onerror.*Stopped \(1\).*Crème pram", report.text("#deletion"))
     assert "1 (page not recognised: 1)" in report.text("#limits")
@@ -79,8 +82,8 @@ def test_prices_deletion_failures_and_method(report):
 def test_the_overview_puts_each_finding_at_its_gap(report):
     row = next(line for line in report.dom.css("#overview .line") if "Baby news" in line.text())
     assert {dot.text(): dot.attrs["cx"] for dot in row.css(".dot.confirmed")} == {
-        "Crème pram": "97.0%",
-        "Cocktail bar": "3.0%",
+        "Crème pram": "97%",
+        "Cocktail bar": "3%",
     }
 
 
@@ -94,13 +97,13 @@ def test_nothing_private_is_published(report, varied_study):
         "\u202e",
         "\\u001b",
     ):
-        assert private not in report.html + report.packed
+        assert private not in report.html + report.packed + str(report.plots)
     assert report.entries["litter"]["title"].endswith("for [account]")
 
 
 def test_markup_stays_text_and_nothing_is_linked_outside(report):
     assert MARKUP in report.text("#list")
-    assert len(report.dom.css("script")) == 2
+    assert len(report.dom.css("script")) == 3
     assert not report.dom.css("[src], [style], [onerror]")
     assert {node.attrs["href"][0] for node in report.dom.css("a")} == {"#"}
     assert report.dom.css_first("[http-equiv]").attrs["content"].startswith("default-src 'none';")
