@@ -62,7 +62,7 @@ class Browser:
 
     def within(self, name, expression):
         how = {"returnByValue": True, "awaitPromise": True, "userGesture": True}
-        return self.command(name, "Resources.evaluate", expression=expression, **how)["result"].get("value")
+        return self.command(name, "Runtime.evaluate", expression=expression, **how)["result"].get("value")
 
     def badges(self):
         """The badges on the screen, with their places in the page."""
