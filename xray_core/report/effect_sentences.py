@@ -7,14 +7,14 @@ from math import floor, log, log10
 
 from xray_core.analysis.result_rows import Row
 from xray_core.report import sentences
-from xray_core.report.text import capital, chance, counted, joined, shortened, stated
+from xray_core.report.text import capital, chance, counted, joined, shortened, stated, were
 
 MEASURES = {
     "share": "share",
     "rank": "position",
-    "basket": "basket of prices",
+    "basket": "price basket",
     "mean": "average",
-    "overall": "comparison of whole pages",
+    "overall": "whole-page difference",
 }
 _LONGEST_NAME = 100
 _PRICE_WEIGHT = 8  # a price that is an eighth higher is as much of a story as any
@@ -54,7 +54,15 @@ def may_be_nothing(row: Row) -> bool:
 def about_intervals(rows: Iterable[Row]) -> str:
     if not any(row["confirmed"] and may_be_nothing(row) for row in rows):
         return ""
-    return "Where a confirmed result’s interval includes zero, the test shows a difference, but its size is unsure."
+    return (
+        "Where a confirmed result’s interval includes zero, the test shows a difference, "
+        "but its size is unsure."
+    )
+
+
+def shows_nothing(row: Row) -> bool:
+    """Whole pages can differ in the kinds of output, or their frequency, which the overlap does not show."""
+    return bool(row["measure"] == "overall" and row["with"] - row["without"] < 0.01)
 
 
 def subject(row: Row) -> str:
@@ -86,12 +94,14 @@ def interval(row: Row) -> str:
     """Of the difference."""
     if row["low"] is None or row["high"] is None:
         return "too wide to state"
+    if row["high"] - row["low"] < 1e-9:  # the accounts did not vary, which is no proof that others would not
+        return "cannot be estimated"
     if row["measure"] == "basket":
         return sentences.price_interval({end: row[end] / row["without"] for end in ("low", "high")})
     scale = 100 if _is_percentage(row) else 1
     # A share cannot move by more than the whole, whatever the interval's formula says.
     ends = [max(-1, row["low"]), min(1, row["high"])] if _is_percentage(row) else [row["low"], row["high"]]
-    low, high = (f"{scale * end:+,.{_places(row)}f}".replace("-", "−") for end in ends)
+    low, high = (f"{scale * end:+z,.{_places(row)}f}".replace("-", "−") for end in ends)
     return f"{low} to {high}{' points' * _is_percentage(row)}"
 
 
@@ -100,6 +110,8 @@ def standing(row: Row) -> str:
 
 
 def cells(row: Row) -> tuple[str, ...]:
+    if shows_nothing(row) and (row["confirmed"] or row["held_back"]):
+        return "The pages as a whole", condition(row), "differed", "", chance(row["q_value"])
     return subject(row), condition(row), " against ".join(amounts(row)), interval(row), chance(row["q_value"])
 
 
@@ -142,16 +154,12 @@ def tally(document: Row) -> str:
     """How many comparisons were made, and what came of them."""
     if not (tested := sum(document["effects_tested"].values())):
         return ""
-    counts, confirmed = (
-        document["counts"],
-        [row["measure"] for row in document["effects"] if row["confirmed"]],
-    )
-    kinds = [f"{name} {confirmed.count(name):,}" for name in MEASURES if name in confirmed]
-    return (
-        f"Effects: {counts['effects_confirmed']:,} confirmed{' ({})'.format(', '.join(kinds)) * bool(kinds)}"
-        + f" and {counts['effects_held_back']:,} held back" * bool(counts["effects_held_back"])
-        + f", of {tested:,} tested."
-    )
+    found = [row["measure"] for row in document["effects"] if row["confirmed"]]
+    kinds = [counted(found.count(name), noun) for name, noun in MEASURES.items() if name in found]
+    confirmed = f"{len(found):,} {were(len(found))} confirmed ({joined(kinds)})" if found else ""
+    held = document["counts"]["effects_held_back"]
+    also = f", and {held:,} {were(held)} held back" * bool(held)
+    return f"Of {counted(tested, 'effect')} tested, {confirmed or 'none was confirmed'}{also}."
 
 
 def whose_labels(document: Row) -> str:
@@ -167,10 +175,10 @@ def whose_labels(document: Row) -> str:
 
 
 def _overlap(row: Row) -> str:
-    if row["with"] - row["without"] < 0.01:  # then it is the kinds of output that differ, or their frequency
+    if shows_nothing(row):
         return ""
     inside, outside = amounts(row)
-    other = "one still waiting for it" if row["stepped"] else "an account without it"
+    other = "one still waiting for it" if row["stepped"] else "one of the others"
     two = "two accounts that had it" if row["stepped"] else "two of them"
     return f": {two} had {inside} of their outputs in common, but only {outside} with {other}"
 

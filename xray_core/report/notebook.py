@@ -12,6 +12,7 @@ from xray_core.report.terminal.console import new_console
 from xray_core.report.terminal.results import (
     EFFECT_HEADER,
     PRICE_HEADER,
+    PRICE_TABLES,
     closing_sentences,
     effect_cells,
     heading,
@@ -43,8 +44,9 @@ def as_html(document: Row) -> str:
             if standing(row) == name
         ]
         parts.append(_table(sentences.STANDINGS[name][0], ("Output", "Finding", "Seen", "q"), rows))
-    prices = price_cells(document["prices"])
-    parts.append(_table("Confirmed price differences", PRICE_HEADER, prices))
+    for key, (title, _) in PRICE_TABLES.items():
+        prices = [row for row in document["prices"] if row[key]]
+        parts.append(_table(title, PRICE_HEADER, price_cells(prices), len(prices)))
     total = document["counts"]["effects_confirmed"]
     parts.append(
         _table("Confirmed effects", EFFECT_HEADER, effect_cells(document["effects"], _LISTED), total)
@@ -57,7 +59,7 @@ def _table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]], tot
     if not rows:
         return ""
     total = total or len(rows)
-    part = f"; the first {_LISTED} are shown" if total > _LISTED else ""
+    part = f"; the first {_LISTED} are shown" if max(total, len(rows)) > _LISTED else ""
     lines = [_line("th", header), *(_line("td", row) for row in rows[:_LISTED])]
     return f"<h4>{title} ({total:,}{part})</h4><table>{''.join(lines)}</table>"
 

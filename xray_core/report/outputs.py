@@ -33,14 +33,24 @@ class OutputResult:
         return standing(self.finding) if self.finding else "priced"
 
     @property
+    def label(self) -> str:
+        """Its standing in a word or two. "Untargeted" alone would deny a confirmed price or position."""
+        if self.standing in ("untargeted", "priced") and self._also_differed:
+            return f"{self._also_differed[0].capitalize()} differs"
+        return sentences.STANDINGS[self.standing][0]
+
+    @property
     def claim(self) -> str:
         if not self.finding:
             return "An input, audited for its price alone"
-        moved = any(row["confirmed"] for row in self.ranks)
-        others = ["position"] * moved + ["price"] * bool(self.confirmed_prices)
-        if others and self.standing == "untargeted":
+        if (others := self._also_differed) and self.standing == "untargeted":
             return f"No sign of targeting in whether it was shown, but its {' and '.join(others)} differed"
         return sentences.claim(self.finding)
+
+    @property
+    def _also_differed(self) -> list[str]:
+        moved = any(row["confirmed"] for row in self.ranks)
+        return ["price"] * bool(self.confirmed_prices) + ["position"] * moved
 
     @property
     def confirmed_prices(self) -> list[Row]:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import re
+
 from xray_core.analysis.evidence import Evidence
 from xray_core.analysis.result_rows import CLAIMS, Row
-from xray_core.report.text import capital, counted, percent, stated
+from xray_core.report.text import capital, counted, percent, shortened, stated
 
 STANDINGS: dict[str, tuple[str, str]] = {
     "confirmed": ("Confirmed", "Of all confirmed findings, up to about 1 in 20 may still be false."),
@@ -24,6 +26,7 @@ AFTER_DELETION = {
 }
 DELETION_ARMS = {"kept": "kept it", "removed": "removed it", "never": "never had it"}
 _SURE = 0.8
+_LONGEST_LEVEL = 40
 _AGAINST_THE_COUNTS = (
     " The totals hide the effect, which rests on who saw it, where, or how much else they saw."
 )
@@ -54,6 +57,18 @@ def sides(row: Row) -> tuple[str, str]:
     return ("after", "before") if row["stepped"] else ("with", "without")
 
 
+def group_names(row: Row) -> tuple[str, str]:
+    """Short names for the accounts on each side. In a contrast both have an input, so "it" would not do."""
+    own, other = (re.fullmatch("“([^“”]*)”", row[text]) for text in ("rule_text", "against_text"))
+    if not (own and row["against_text"]):
+        return "With it", "Without it"
+    factor = "".join(own[1].partition("=")[:2])
+    if "=" not in factor or not row["against_text"].startswith(f"“{factor}"):
+        factor = ""
+    first, second = own[1].removeprefix(factor), other[1].removeprefix(factor) if other else "The others"
+    return shortened(first, _LONGEST_LEVEL), shortened(second, _LONGEST_LEVEL)
+
+
 def arms(row: Row) -> list[tuple[str, int, int]]:
     """On each side of a finding's rule: of how many accounts, or visits, how many showed the output."""
     seen, of = ("visits_seen", "visits") if row["stepped"] else ("seen", "accounts")
@@ -74,6 +89,8 @@ def seen_in(row: Row) -> str:
     (_, seen, total), (_, others_seen, others) = arms(row)
     if row["stepped"]:
         return f"in {seen:,} of {counted(total, 'visit')} after it, {others_seen:,} of {others:,} before"
+    if row.get("against_text"):
+        return f"in {seen:,} of {counted(total, 'account')}, against {others_seen:,} of {others:,}"
     return f"in {seen:,} of {counted(total, 'account')} with it, {others_seen:,} of {others:,} without"
 
 
@@ -168,32 +185,35 @@ def stated_causes(row: Row) -> list[Row]:
     return [cause for cause in row["causes"] if cause["confirmed"] or cause is row["causes"][0]]
 
 
+def medians(price: Row) -> str:
+    inside, outside = (money(price[f"price_{side}"], price["currency"]) for side in ("with", "without"))
+    if price["stepped"]:
+        return f"The median was {inside} after it arrived, and {outside} before."
+    if price["against_text"]:
+        return f"The median was {inside}, against {outside}."
+    return f"The median was {inside} with it, and {outside} without."
+
+
 def price_facts(evidence: Evidence, row: Row) -> list[str]:
-    inside, outside = (money(row[f"price_{arm}"], row["currency"]) for arm in ("with", "without"))
     if not row["rule"]:
-        return [f"Price: the same for accounts that looked at the same time (typically {inside})."]
-    medians = (
-        f"{inside} after it arrived, and {outside} before"
-        if row["stepped"]
-        else f"{inside} in {counted(row['accounts_with'], 'account')} with it, "
-        f"and {outside} in {row['accounts_without']:,} without"
-    )
+        typical = money(row["price_with"], row["currency"])
+        return [f"Price: the same for accounts that looked at the same time (typically {typical})."]
     if row["held_back"]:
-        return [f"Price: {price_change(row)} {price_audience(row)}, but not confirmed. {row['note']}"]
+        seen = f"{price_change(row)} {price_audience(row)}"
+        return [f"Price: {seen}, but not confirmed. {medians(row)} {row['note']}"]
     if not row["confirmed"]:
         return [
             f"Price: it varied, but no dependence on the inputs was confirmed (q {stated(row['q_value'])})."
         ]
     causes = [
         f"It was {price_change(cause)} {price_audience(cause)} (95% interval {price_interval(cause)}): "
-        f"{who_paid(cause)} than {'before' if cause['stepped'] else 'the typical account without it'}."
+        f"{who_paid(cause)} than {'before' if cause['stepped'] else 'was typical of the others'}."
         + " That this input is the cause is not proven." * (not cause["confirmed"])
         + f" {cause['note']}" * bool(cause["note"])
         for cause in row["causes"]
     ]
     return [
-        f"Price: confirmed to depend on the inputs (q {stated(row['q_value'])}). {causes[0]} "
-        f"The median was {medians}.",
+        f"Price: confirmed to depend on the inputs (q {stated(row['q_value'])}). {causes[0]} {medians(row)}",
         *causes[1:],
         *_rounds_judged(evidence, row),
     ]

@@ -37,6 +37,8 @@ def story(document: Row) -> list[Point]:
         key=lambda point: -point.size,
     )
     points = [point for point in points if point.size] or points
+    prices = [point for point in points if point.kind == "price"]
+    points = [point for point in points if not any(_repeats(point, price) for price in prices)]
     chosen = [group[0] for group in _grouped(points, lambda point: point.topic)][:_MOST]
     for point in points:
         if len(chosen) >= _USUAL:
@@ -59,9 +61,10 @@ def held_back(document: Row) -> list[str]:
             alike = max(_grouped((row for row in rows if row["rule"]), _claim), key=len, default=[])
             part = ""
             if alike:
-                whom = sentences.audience(alike[0] | {"against_text": ""}, "for")
-                part = f" {whom}" if len(alike) == len(rows) else f", {len(alike):,} of them {whom}"
-                part += f" ({_typical_change(alike)})" if table == "prices" else ""
+                how = _typical_change(alike) if table == "prices" else _shown(alike[0])
+                whom = sentences.audience(alike[0], "for" if table == "prices" else "to")
+                some = f"{len(alike):,}" if len(alike) < len(rows) else "they" if len(rows) > 1 else "it"
+                part = f": {some} {were(len(alike))} {how} {whom}"
             said.append(f"{counted(len(rows), noun)} differed{part}. {rows[0]['note']}")
     return said
 
@@ -91,11 +94,10 @@ def _outputs(findings: Sequence[Row]) -> Iterator[Point]:
     confirmed = [row for row in findings if row["confirmed"]]
     for rows in _grouped(filter(sentences.is_proven, confirmed), _claim):
         row = max(rows, key=lambda row: round(abs(sentences.gap(row)) * row["probability"], 2))
-        shown = f"shown {'less' if row['verdict'] == 'suppressed' else 'more'} {sentences.audience(row)}"
         seen = sentences.seen_in(row) + f", and {sentences.displays(row)}" * (abs(sentences.gap(row)) < 0.1)
         more = len(rows) - 1
-        also = f" So {were(more)} {counted(more, 'other output')}." * bool(more)
-        sentence = f"{_named(row)} was {shown}: {seen}.{also}"
+        also = f" {_another(more)} {were(more)} {_shown(row)} too." * bool(more)
+        sentence = f"{_named(row)} was {_shown(row)} {sentences.audience(row)}: {seen}.{also}"
         yield Point("output", row, sentence, _ONE_OUTPUT * abs(sentences.gap(row)) * row["probability"])
     if confirmed and not any(map(sentences.is_proven, confirmed)):
         row, more = confirmed[0], len(confirmed) - 1
@@ -121,7 +123,27 @@ def _effects(effects: Sequence[Row]) -> Iterator[Point]:
         # That the pages differ at all says least, and one output's place says less than a share of them all.
         weight = {"overall": 0.3, "rank": _ONE_OUTPUT}.get(row["measure"], 1)
         weight *= not effect_sentences.may_be_nothing(row)
-        yield Point(row["measure"], row, effect_sentences.sentence(row), weight * effect_sentences.size(row))
+        sentence = effect_sentences.sentence(row)
+        if row["measure"] == "rank":
+            pair = {row["input"], row["against"]}
+            moved = {e["value"] for e in confirmed if e["measure"] == "rank" and e["input"] in pair}
+            sentence += f" {_another(len(moved) - 1)} moved too." * (len(moved) > 1)
+        yield Point(row["measure"], row, sentence, weight * effect_sentences.size(row))
+
+
+def _repeats(basket: Point, price: Point) -> bool:
+    """A surcharge on every product is also one on the basket, and is told once."""
+    if basket.kind != "basket" or basket.row["rule_text"] != price.row["rule_text"]:
+        return False
+    return bool(abs(basket.row["with"] / basket.row["without"] - 1 - price.row["effect"]) < 0.005)
+
+
+def _another(outputs: int) -> str:
+    return "One other output" if outputs == 1 else f"Another {outputs:,} outputs"
+
+
+def _shown(finding: Row) -> str:
+    return f"shown {'less' if finding['verdict'] == 'suppressed' else 'more'}"
 
 
 def _typical_change(prices: Sequence[Row]) -> str:

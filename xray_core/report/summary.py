@@ -15,6 +15,8 @@ from xray_core.report.sentences import is_proven, kind_of
 from xray_core.report.text import LIKELY, counted, joined, plural, were
 
 _DIRECTIONS = {"targeted": "more", "suppressed": "less"}
+_HELD_BACK = {"held_back": "output", "prices_held_back": "price", "effects_held_back": "measure"}
+_BROWSER_NAME = ("program", "version")
 _FATES = {
     "persists": "persisted for {}",
     "weakened": "weakened but persisted for {}",
@@ -48,6 +50,10 @@ def anything_confirmed(document: Row) -> bool:
     return any(document["counts"][name] for name in ("confirmed", "prices_confirmed", "effects_confirmed"))
 
 
+def anything_held_back(document: Row) -> bool:
+    return any(document["counts"][name] for name in _HELD_BACK)
+
+
 def headline(document: Row) -> str:
     place = {
         "sandbox": f"In a simulation of {document['title']}",
@@ -61,11 +67,8 @@ def headline(document: Row) -> str:
         subject = f"{things[0]}, and {things[1]}," if awkward else joined(things)
         return f"{place}, {subject} {verb} {_only_input(document) or _causes(document)}"
     counts = document["counts"]
-    if held := counts["held_back"] + counts["prices_held_back"] + counts["effects_held_back"]:
-        return (
-            f"{place}, {counted(held, 'difference')} could not be confirmed, "
-            f"as something else may explain {'it' if held == 1 else 'them'}"
-        )
+    if held := [counted(counts[key], noun) for key, noun in _HELD_BACK.items() if counts[key]]:
+        return f"{place}, {joined(held)} differed, but something other than the inputs may explain that"
     if not (document["findings"] or document["prices"] or document["effects_tested"]):
         return f"{place}, no output was seen, so nothing could be tested"
     return f"{place}, no targeting{' or price difference' * bool(document['prices'])} was confirmed"
@@ -104,7 +107,9 @@ def _causes(document: Row) -> str:
     named = {unit.partition("=")[0] for rule in rules for clause in rule for unit in clause}
     kinds = plural(document["input_kind"])
     had = "had been given" if document["design"] == "stepped" else "had"
-    if not (named & factors and all(rules)):
+    if all(item["id"].partition("=")[0] in factors for item in document["inputs"]) and len(factors) == 1:
+        named = factors  # there is nothing else that a result with no rule could depend on
+    elif not (named & factors and all(rules)):
         return f"which {kinds} an account {had}" if not factors else "the inputs"
     if document["source"] == "imported":
         varied = joined([f"“{name}”" for name in sorted(named & factors)])
@@ -156,15 +161,12 @@ def factors_in_words(document: Row) -> str:
 
 def browsers_in_words(document: Row) -> list[str]:
     """Each browser that collected pages, with its settings."""
-
-    def spelt(value: object) -> str:
-        if isinstance(value, dict):
-            return "; ".join(f"{str(name).replace('_', ' ')}: {spelt(each)}" for name, each in value.items())
-        if isinstance(value, list):
-            return ", ".join(map(spelt, value))
-        return ("yes" if value else "no") if isinstance(value, bool) else str(value)
-
-    return [spelt(browser) for browser in document.get("browsers", ())]
+    said = []
+    for browser in document.get("browsers", ()):
+        name = " ".join(browser.get(key, "") for key in _BROWSER_NAME)
+        settings = [f"{key.replace('_', ' ')}: {v}" for key, v in browser.items() if key not in _BROWSER_NAME]
+        said.append(f"{name} ({'; '.join(settings)})")
+    return said
 
 
 def what_was_found(document: Row) -> list[str]:
@@ -172,7 +174,11 @@ def what_was_found(document: Row) -> list[str]:
     confirmed = Counter(
         row["verdict"] if is_proven(row) else "unknown" for row in findings if row["confirmed"]
     )
-    said = [] if confirmed else [public(document["advice"], document)]
+    said = []
+    if not confirmed and (anything_confirmed(document) or anything_held_back(document)):
+        said.append("No single output was confirmed to be shown more, or less. See the notes on this study.")
+    elif not confirmed:
+        said.append(public(document["advice"], document))
     cause = (
         _only_input(document)
         or f"certain {'inputs' if document['factors'] else plural(document['input_kind'])}"

@@ -92,6 +92,7 @@ class _Api:
             "title": study.config.title,
             "input_kind": study.config.input_kind,
             "source": "live" if study.config.live else "sandbox",
+            "design": "stepped" if study.config.stepped else "fixed",
             "sites": study.sites,
             "findings": len(study.associations),
         }

@@ -38,18 +38,27 @@ def entry(evidence: Evidence, result: OutputResult) -> Entry:
     aside = [sentences.kind_of(row).capitalize()] if row["kind"] else []
     has_rule = result.standing in FOUND and bool(row["rule"])
     if has_rule:
-        arms = sentences.arms(row)
+        names = sentences.group_names(row) if row["against_text"] else sentences.sides(row)
+        arms = [
+            (name, seen, total, side)
+            for name, (side, seen, total) in zip(names, sentences.arms(row), strict=True)
+        ]
         aside.append(sentences.displays(row))
     elif result.finding:
-        arms = [("all", row["seen_without"], row["accounts_without"])]
+        arms = [("all", row["seen_without"], row["accounts_without"], "all")]
     aside.append(sentences.doubt(row).lower() if result.finding else "")
-    aside += [f"price {sentences.price_change(price)} for some" for price in result.confirmed_prices]
+    aside += [
+        plain(f"price {sentences.price_change(price)} {sentences.price_audience(price)}")
+        for price in result.confirmed_prices
+        if price["causes"][0]["confirmed"]
+    ]
+    aside += ["price difference held back"] * any(price["held_back"] for price in result.prices)
     aside += ["position differed"] * any(rank["confirmed"] for rank in result.ranks)
     return {
         "id": result.output,
         "title": shortened(result.title),
         "standing": result.standing,
-        "badge": sentences.STANDINGS[result.standing][0].partition(",")[0],
+        "badge": result.label.partition(",")[0],
         "sure": f"rule {percent(row['probability'])}" if has_rule else "",
         "claim": plain(result.claim),
         "aside": " · ".join(filter(None, aside)),
@@ -125,7 +134,7 @@ def _accounts_and_places(evidence: Evidence, result: OutputResult) -> Entry:
         made["timed"] = True
     elif row["unit_rule"]:
         scope = "".join("01"[inside] for inside in period.scope(row["unit_rule"]).tolist())
-        made |= {"scope": scope, "rule": plain(row["rule_text"])}
+        made |= {"scope": scope, "rule": plain(row["rule_text"]), "against": plain(row["against_text"])}
     return made
 
 

@@ -14,6 +14,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from xray_core.analysis.evidence import Evidence
+from xray_core.analysis.result_rows import Row
 from xray_core.errors import XRayError
 from xray_core.files.writing import write_text
 from xray_core.progress import stage
@@ -139,6 +140,7 @@ def _render(
         other_pictures=[output for output in shown.addresses if output not in in_the_list],
         highlights=_highlights(results),
         gallery=gallery,
+        sections=_sections(evidence.document, gallery.story),
     )
 
 
@@ -163,6 +165,22 @@ def _plot_data(
         },
         "outputs": {masked(output): own and "".join(map(figure, own)) for output, own in of_outputs.items()},
     }
+
+
+def _sections(document: Row, points: Sequence[story.Point]) -> list[str]:
+    """Those of results that there is something for, in the order in which the first screen tells of them."""
+    counts = document["counts"]
+    told = [{"output": "outputs", "price": "prices"}.get(point.kind, "effects") for point in points]
+    told += [
+        name for name in ("prices", "effects") if counts[f"{name}_confirmed"] + counts[f"{name}_held_back"]
+    ]
+    rest = [
+        "outputs",
+        *["prices"] * bool(document["prices"]),
+        *["effects"] * bool(document["effects_tested"]),
+    ]
+    order = dict.fromkeys([*told, *rest])
+    return [name for kind in order for name in (("overview", "findings") if kind == "outputs" else [kind])]
 
 
 def _highlights(results: Sequence[OutputResult]) -> list[OutputResult]:

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +16,7 @@ from xray_core.report.text import capital, counted, shortened
 _MOST_ROWS = 40
 _SHADES = ("faint", "middling", "strong")
 _ROW, _BARS = 17, 40  # pixels
+_PILE = 5  # per cent of the axis, within which accounts share a circle
 
 
 @dataclass(frozen=True)
@@ -76,19 +76,24 @@ def shades(subject: Subject) -> tuple[list[list[int]], float, float]:
     if not some.any():
         return np.zeros(values.shape, int).tolist(), 0, 0
     low, high = float(values[some].min()), float(values[some].max())
+    if subject.row.get("measure") == "share":  # or 3.9% would look far less than 4%
+        return np.ceil(3 * (np.nan_to_num(values) / high)).astype(int).tolist(), high / 3, high
     share = (np.nan_to_num(values) - low) / (high - low) if high > low else np.ones(values.shape)
     return (some * (1 + np.clip(3 * share, 0, 2).astype(int))).tolist(), low, high
 
 
 def scale_in_words(subject: Subject, low: float, high: float) -> tuple[str, str, str]:
     """What no shade, the lightest and the darkest stand for."""
+    if subject.row.get("measure") == "share":
+        least, most = (f"up to {as_percentage(float(f'{value:.2g}'))}" for value in (low, high))
+        return "none", least, f"{most} of what was shown"
     ends = [
         subject.spell(float(f"{value:.4g}" if abs(value) < 10 else f"{value:.2f}")) for value in (low, high)
     ]
     if subject.quantity == "times shown":
         ends = ["shown" if low == high else f"shown {counted(int(value), 'time')}" for value in (low, high)]
         return "not shown", ends[0], ends[1]
-    return "none" if subject.from_zero else "not shown", f"{subject.quantity}: {ends[0]}", ends[1]
+    return "not shown", f"{subject.quantity}: {ends[0]}", ends[1]
 
 
 def _timeline(evidence: Evidence, subject: Subject) -> Plot:
@@ -144,7 +149,7 @@ def _timeline(evidence: Evidence, subject: Subject) -> Plot:
             *[("box", "strong", capital(most))] * (high > low),
             *[("text", "missed", "No visit: missing data")] * missed,
         ],
-        caption="Each square is a visit. The rows are lined up on the round that was drawn for the input in "
+        caption="Each square is a visit. The rows are lined up on the round in which the input was due in "
         "that account, and the axis counts rounds from there. A change that came to all accounts at once "
         "would not line up."
         + " The bars show the share of visits that had the output." * (subject.quantity == "times shown")
@@ -184,25 +189,22 @@ def _groups(evidence: Evidence, subject: Subject) -> Plot:
     values, inside = series.values[:, 0], series.inside[:, 0]
     known = ~np.isnan(values)
     low, high = float(values[known].min()), float(values[known].max())
-    whole = subject.quantity in ("times shown", "position")
-    axis = Axis.around(0 if subject.from_zero else low, high, least_step=whole)
-    piles = [
-        Counter(round(axis.place(value) / 4.7 - 3 / 4.7) * 4.7 + 3 for value in values[known & side].tolist())
-        for side in (inside, ~inside)
-    ]
+    axis = Axis.around(0 if subject.from_zero else low, high, least_step=subject.quantity == "times shown")
+    if subject.quantity == "position" and low >= 1:
+        axis = Axis.of_positions(high)
+    piles = [_piled(map(axis.place, values[known & side].tolist())) for side in (inside, ~inside)]
     largest = max(number for pile in piles for number in pile.values())
     lines = []
-    for pile, look, label in zip(piles, ("with", "without"), ("With it", "Without it"), strict=True):
+    for pile, look, label in zip(piles, ("with", "without"), sentences.group_names(row), strict=True):
         marks = []
         for x, accounts in sorted(pile.items()):
             radius = round(max(3, min(14, 6 * largest**0.5) * (accounts / largest) ** 0.5), 1)
             marks.append(Mark("dot", look, round(x, 2), 22, radius, words=counted(accounts, "account")))
             marks += [Mark("text", "within", round(x, 2), 26, words=str(accounts))] * (radius > 7)
-        lines.append(Line(label, 44, marks, aside=counted(pile.total(), "account")))
+        lines.append(Line(label, 44, marks, aside=counted(sum(pile.values()), "account")))
     medians = ""
     if "price_with" in row and row["unit_rule"] == row["causes"][0]["unit_rule"]:
-        paid = [sentences.money(row[f"price_{side}"], row["currency"]) for side in ("with", "without")]
-        medians = f" The median was {paid[0]} with it, and {paid[1]} without."
+        medians = f" {sentences.medians(row)}"
     return Plot(
         name=subject.name,
         title=subject.title,
@@ -217,6 +219,16 @@ def _groups(evidence: Evidence, subject: Subject) -> Plot:
             for name, has, value in zip(series.accounts, inside.tolist(), values.tolist(), strict=True)
         ],
     )
+
+
+def _piled(places: Iterable[float]) -> dict[float, int]:
+    """How many lie close together, by their mean place."""
+    piles: list[list[float]] = []
+    for place in sorted(places):
+        if not piles or place - piles[-1][0] > _PILE:
+            piles.append([])
+        piles[-1].append(place)
+    return {sum(pile) / len(pile): len(pile) for pile in piles}
 
 
 def reaction_plot(document: Row) -> Plot | None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from math import ceil
 
 from xray_core.analysis.result_rows import Row
 from xray_core.report import effect_sentences, sentences
@@ -12,10 +11,10 @@ from xray_core.report.text import capital, chance, shortened
 
 _PRICES, _UNCONFIRMED_PRICES, _EFFECTS, _MOST_PLOTS, _DELETIONS = 20, 8, 10, 12, 30
 _HEIGHT = 36
-_STANDINGS = [
-    ("dot", "confirmed", "Confirmed"),
-    ("dot", "likely", "Not confirmed: something else may explain it"),
-]
+_STANDINGS = {
+    True: ("dot", "confirmed", "Confirmed"),
+    False: ("dot", "likely", "Not confirmed: something else may explain it"),
+}
 _TITLES = {
     "share": "Share of what was shown, by {}",
     "rank": "Position on the page",
@@ -28,8 +27,7 @@ _CAPTIONS = {
     "rank": "The average position, where the output was shown for the same query or page. 1 is the top.",
     "basket": "The geometric mean of prices that were seen at about the same time.",
     "mean": "Accounts are compared on the same queries.",
-    "overall": "Of the outputs that either of two accounts saw, the share that both did. The test weighs "
-    "more than this, so it can confirm a difference that the overlap does not show.",
+    "overall": "Of the outputs that either of two accounts saw, the share that both did.",
 }
 EFFECT_COLUMNS = (
     *("measure", "input", "against", "column", "value", "title", "with", "without", "low", "high"),
@@ -47,7 +45,9 @@ def price_plot(document: Row) -> Plot | None:
     misses = [row for row in varied if not (row["confirmed"] or row["held_back"])]
     if not (drawn := passed[:_PRICES] + misses[: _UNCONFIRMED_PRICES * (len(passed) < _PRICES)]):
         return None
-    reach = min(1, max(0.01, 1.1 * max(abs(row["effect"]) for row in drawn)))
+    reach = min(1, max(0.01, 1.4 * max(abs(row["effect"]) for row in drawn)))
+    audiences = {sentences.price_audience(cause) for row in drawn for cause in sentences.stated_causes(row)}
+    shared = min(audiences) * (len(audiences) == 1)
     step = Axis.around(0, 2 * reach).step
     axis, lines = Axis(-2 * step, 2 * step, step), []
     for row in drawn:
@@ -62,8 +62,8 @@ def price_plot(document: Row) -> Plot | None:
                     shortened(row["title"]),
                     _HEIGHT,
                     [span("ink", low, high, 18), Mark("dot", look, axis.place(cause["effect"]), 18, 5)],
-                    aside=sentences.price_audience(cause),
-                    figure=sentences.price_change(cause) * row["confirmed"],
+                    aside=sentences.price_audience(cause) * (not shared),
+                    figure=sentences.price_change(cause) * (row["confirmed"] or row["held_back"]),
                     notes=[standing, sentences.price_interval(cause)],
                     output=row["output"],
                 )
@@ -72,16 +72,17 @@ def price_plot(document: Row) -> Plot | None:
     tests = ("q_value", "confirmed", "held_back")
     return Plot(
         name="prices",
-        title="Price differences",
+        title=f"How much dearer or cheaper products were {shared}".rstrip(),
         lines=lines,
         ticks=axis.ticks(as_change),
         zero=axis.place(0),
         ends=("← Cheaper", "Dearer →"),
-        legend=_STANDINGS,
+        legend=[key for sure, key in _STANDINGS.items() if any(row["confirmed"] == sure for row in drawn)],
         caption="Lines are 95% intervals, cut off at the plot’s edge; a short one hides behind its dot. "
         "Unlike the test, they do not allow for the input having been picked as the best fit. "
         f"{effect_sentences.about_intervals(drawn)}".rstrip()
-        + _the_rest(len(drawn), len(varied), "prices that varied"),
+        + _the_rest(len(drawn), len(varied), "prices that varied")
+        + " They are the largest, and so not typical." * (len(passed) > _PRICES),
         header=(*of_price, *of_cause, *tests),
         numbers=[
             [*cells(row, of_price), *cells(cause, of_cause), *cells(row, tests)]
@@ -95,7 +96,7 @@ def effect_plots(document: Row) -> Iterator[Plot]:
     """One for each measure and column in which something was confirmed or held back."""
     groups: dict[tuple[str, str], list[Row]] = {}
     for row in effect_sentences.largest_first(document["effects"]):
-        if row["confirmed"] or row["held_back"]:
+        if (row["confirmed"] or row["held_back"]) and not effect_sentences.shows_nothing(row):
             part = row["value"] if row["measure"] == "basket" else row["column"]
             groups.setdefault((row["measure"], part or ""), []).append(row)
     order = list(effect_sentences.MEASURES)
@@ -156,22 +157,28 @@ def _effect_plot(measure: str, part: str, rows: Sequence[Row], labels: str) -> P
     stepped = {row["stepped"] for row in drawn}
     inside = " or ".join("after it arrived" if each else "with the input" for each in sorted(stepped))
     outside = " or ".join("before" if each else "without it" for each in sorted(stepped))
+    pairs = {frozenset([row["input"], row["against"]]) for row in drawn}
+    # One contrast throughout: each level keeps its colour, and the legend names it.
+    if contrast := measure in ("share", "rank") and len(pairs) == 1 and bool(drawn[0]["against"]):
+        drawn = [row if row["input"] < row["against"] else _turned(row) for row in drawn]
+        inside, outside = (f"with {drawn[0][text]}" for text in ("rule_text", "against_text"))
     if measure == "overall":
         inside, outside = "two accounts with the input", "one with it and one without"
     return Plot(
         name="-".join(filter(None, [measure, part])),
         title=_TITLES[measure].format(part),
-        lines=[_effect_line(row, axis) for row in drawn],
+        lines=[_effect_line(row, axis, contrast=contrast) for row in drawn],
         ticks=axis.ticks(as_percentage if in_percent else as_number),
         ends=("← Higher on the page", "Lower →") if measure == "rank" else ("", ""),
         legend=[
-            ("dot", "confirmed", inside.capitalize()),
-            ("dot", "without", outside.capitalize()),
+            ("dot", "confirmed", capital(inside)),
+            ("dot", "without", capital(outside)),
             *[("dot", "likely", "Held back")] * any(row["held_back"] for row in drawn),
         ],
         caption=f"{_CAPTIONS[measure]} The thin line is the 95% interval of the difference from the grey "
         f"dot, cut off at the plot’s edge. {effect_sentences.about_intervals(drawn)}".rstrip()
         + _the_rest(len(drawn), len(rows), "such effects")
+        + " They are the largest." * (len(drawn) < len(rows))
         + f" {labels}" * (measure in ("share", "mean")),
         header=EFFECT_COLUMNS,
         numbers=[cells(row, EFFECT_COLUMNS) for row in rows],
@@ -182,15 +189,21 @@ def _axis(measure: str, rows: Sequence[Row]) -> Axis:
     values = [row[side] for row in rows for side in ("with", "without")]
     low, high = min(values), max(values)
     if measure == "rank":
-        step = max(1, ceil((high - 1) / 4))
-        return Axis(1, 1 + step * max(1, ceil((high - 1) / step)), step)
+        return Axis.of_positions(high)
     room = (high - low) / 4  # for the intervals
     if measure in ("share", "overall"):
         return Axis.around(0, min(1, high + room))
     return Axis.around(low - room, high + room)
 
 
-def _effect_line(row: Row, axis: Axis) -> Line:
+def _turned(row: Row) -> Row:
+    """A contrast as seen from its other side, for drawing."""
+    low, high = (None if row[end] is None else -row[end] for end in ("high", "low"))
+    names = {"rule_text": row["against_text"], "against_text": row["rule_text"]}
+    return row | names | {"with": row["without"], "without": row["with"], "low": low, "high": high}
+
+
+def _effect_line(row: Row, axis: Axis, *, contrast: bool) -> Line:
     inside, outside = axis.place(row["with"]), axis.place(row["without"])
     low, high = (
         axis.place(far if row[end] is None else row["without"] + row[end]) for end, far in _UNBOUNDED
@@ -209,7 +222,7 @@ def _effect_line(row: Row, axis: Axis) -> Line:
             Mark("dot", "without", outside, 18, 5),
             Mark("dot", "confirmed" if row["confirmed"] else "likely", inside, 18, 6),
         ],
-        aside=condition * named,
+        aside=condition * (named and not contrast),
         figure=" against ".join(effect_sentences.amounts(row)),
         notes=["held back" if row["held_back"] else f"q {chance(row['q_value'])}"],
         output=row["value"] if row["measure"] == "rank" else "",
@@ -217,4 +230,4 @@ def _effect_line(row: Row, axis: Axis) -> Line:
 
 
 def _the_rest(drawn: int, total: int, things: str) -> str:
-    return f" Of {total:,} {things}, {drawn} are drawn; the CSV has all." * (drawn < total)
+    return f" Of {total:,} {things}, {drawn} are drawn, and the CSV has all." * (drawn < total)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from hashlib import sha256
 from html import escape
 from io import StringIO
@@ -95,8 +95,8 @@ class Pen:
         title = self._wrapped(plot.title, _WIDTH - 2 * _EDGE, 19)
         parts = [self._text(words, _EDGE, 34 + 22 * n, 17, INK, bold=True) for n, words in enumerate(title)]
         y = 36.0 + 22 * len(title)
-        parts += self._legend(plot, y)
-        y += 24 * bool(plot.legend)
+        legend, y = self._legend(plot, y)
+        parts += legend
         parts += [self._text(plot.ends[0], left, y), self._text(plot.ends[1], right, y, anchor="end")]
         top = y = y + 6
         body = []
@@ -149,13 +149,18 @@ class Pen:
             height,
         )
 
-    def _legend(self, plot: Plot, y: float) -> Iterator[str]:
-        x = float(_EDGE)
+    def _legend(self, plot: Plot, y: float) -> tuple[list[str], float]:
+        """Its parts, and where the plot goes on."""
+        parts, x = [], float(_EDGE)
         for shape, look, meaning in plot.legend:
-            mark = sample(shape, look)
-            yield self._mark(mark._replace(y=mark.y + y - 10), _spelt(look), f"{x + mark.x * 0.12:g}", "12")
-            yield self._text(meaning, x + 17, y)
-            x += 35 + 6 * len(meaning)
+            mark, width = sample(shape, look), 35 + 6 * len(meaning)
+            if x > _EDGE and x + width > _WIDTH:
+                x, y = _EDGE, y + _LEADING + 2
+            across = f"{x + mark.x * 0.12:g}"
+            parts.append(self._mark(mark._replace(y=mark.y + y - 10), _spelt(look), across, "12"))
+            parts.append(self._text(meaning, x + 17, y))
+            x += width
+        return parts, y + 24 * bool(parts)
 
     def _mark(self, mark: Mark, look: str, x: str, width: str) -> str:
         words = escape(self._clean(mark.words)) if mark.words else ""

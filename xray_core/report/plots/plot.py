@@ -63,6 +63,12 @@ class Axis:
         start = floor(low / step + 1e-9) * step
         return cls(start, max(ceil(high / step - 1e-9) * step, start + step), step)
 
+    @classmethod
+    def of_positions(cls, lowest: float) -> Axis:
+        """From the top of the page, which is 1."""
+        step = max(1, ceil((lowest - 1) / 4))
+        return cls(1, 1 + step * max(1, ceil((lowest - 1) / step)), step)
+
     def place(self, value: float) -> float:
         """Whatever lies beyond the ends is put just outside them."""
         share = min(max((value - self.low) / (self.high - self.low), -0.02), 1.02)

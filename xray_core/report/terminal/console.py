@@ -46,11 +46,12 @@ def print_table(
             named = (f"{name}: {cell}" for name, cell in zip(header[1:], others, strict=True) if cell != "")
             print_indented(console, "; ".join(named).removeprefix(": "))
         return
+    filled = [at for at in range(len(header)) if not rows or any(row[at] != "" for row in rows)]
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for name in header:
-        table.add_column(name, overflow="fold")
+    for at in filled:
+        table.add_column(header[at], overflow="fold")
     for row in rows:
-        table.add_row(*(plain(str(cell)) for cell in row))
+        table.add_row(*(plain(str(row[at])) for at in filled))
     console.print(table)
 
 

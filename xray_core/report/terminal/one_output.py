@@ -30,7 +30,7 @@ def print_output(evidence: Evidence, result: OutputResult, *, everything: bool) 
         console.print("SANDBOX (a simulation, not the real site)", style="bold")
     named = result.title if result.title == result.output else f"{result.title} ({result.output})"
     console.print(plain(named), style="bold")
-    console.print(plain(f"{sentences.STANDINGS[result.standing][0]}. {result.claim}."))
+    console.print(plain(f"{result.label}. {result.claim}."))
     for fact in result.facts(evidence):
         console.print(plain(fact))
     timelines = [subject for subject in subjects_of(evidence, result) if subject.series.rounds]
@@ -38,7 +38,9 @@ def print_output(evidence: Evidence, result: OutputResult, *, everything: bool) 
         print_timeline(console, evidence, subject, len(subject.series.accounts) if everything else _ACCOUNTS)
     if timelines and (reaction := story.reaction(evidence.document)):
         console.print(reaction)
-    if result.finding and not (result.finding["stepped"] and result.finding["rule"]):
+    # Who saw an output says nothing if it is only its price or position that differed.
+    beside_the_point = result.standing == "untargeted" and result.is_confirmed and not everything
+    if result.finding and not (beside_the_point or (result.finding["stepped"] and result.finding["rule"])):
         counts = evidence.period(result.row).counts(result.output).tolist()
         for title, arm in _arms(evidence, result):
             seen = sorted(((index, counts[index]) for index in arm), key=lambda pair: -pair[1])
@@ -49,21 +51,21 @@ def print_output(evidence: Evidence, result: OutputResult, *, everything: bool) 
         if row["rule"] and not row["stepped"]:
             series = evidence.period(row).prices(row)
             prices = series.values[:, 0]
-            marks = {True: "with it", False: "without it"} if row["confirmed"] or row["held_back"] else {}
+            names = sentences.group_names(row) if row["confirmed"] or row["held_back"] else ("", "")
             cells = [
                 (
                     series.accounts[i],
                     sentences.money(prices[i], row["currency"]),
-                    marks.get(series.inside[i, 0], ""),
+                    names[not series.inside[i, 0]],
                 )
                 for i in np.argsort(-prices, kind="stable")[: np.count_nonzero(~np.isnan(prices))].tolist()
             ]
             table("Prices", ("Account", "Median price", ""), cells, _ACCOUNTS)
     for row in result.ranks:
         if not row["stepped"] and (places := evidence.period(row).measured(row)):
-            ranks = places.values[:, 0]
+            ranks, names = places.values[:, 0], sentences.group_names(row)
             cells = [
-                (places.accounts[i], f"{ranks[i]:,.1f}", "with it" if places.inside[i, 0] else "without it")
+                (places.accounts[i], f"{ranks[i]:,.1f}", names[not places.inside[i, 0]])
                 for i in np.argsort(ranks, kind="stable")[: np.count_nonzero(~np.isnan(ranks))].tolist()
             ]
             table(f"Positions, and {row['rule_text']}", ("Account", "Average position", ""), cells, _ACCOUNTS)
@@ -82,9 +84,10 @@ def _arms(evidence: Evidence, result: OutputResult) -> list[tuple[str, list[int]
     inside = evidence.period(result.row).scope(result.row["unit_rule"])
     if not result.row["unit_rule"]:
         return [("All accounts", list(range(len(inside))))]
+    against = result.row["against_text"]
     return [
         (f"Accounts with {result.row['rule_text']}", inside.nonzero()[0].tolist()),
-        ("Accounts without it", (~inside).nonzero()[0].tolist()),
+        (f"Accounts with {against}" if against else "Accounts without it", (~inside).nonzero()[0].tolist()),
     ]
 
 

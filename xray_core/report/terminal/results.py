@@ -11,18 +11,22 @@ from xray_core.report import effect_sentences, sentences, story, summary
 from xray_core.report.sentences import seen_in
 from xray_core.report.terminal.console import SOURCES, new_console, print_indented, print_json, print_table
 from xray_core.report.terminal.deletion import deletion_tally
-from xray_core.report.text import chance, counted, joined, percent, plain
+from xray_core.report.text import capital, chance, counted, joined, percent, plain
 
 if TYPE_CHECKING:
     from rich.console import Console
 
 from xray_core.analysis.result_rows import Row
 
-LISTED = 16
 CAUSES = 6
+PRICE_TABLES = {
+    "confirmed": ("Confirmed price differences", 16),
+    "held_back": ("Price differences that were held back, and are not confirmed", 5),
+}
 PRICE_HEADER = ("Output", "Price", "For whom", "Accounts", "95% interval", "q")
 EFFECT_HEADER = ("What", "For whom", "Size", "95% interval", "q")
 _EFFECTS = 8
+_WIDE = 100  # columns; with fewer, a table of prices or effects is mostly broken phrases
 
 
 def print_results(document: Row, *, as_json: bool, everything: bool = False) -> None:
@@ -37,26 +41,22 @@ def write_results(console: Console, document: Row, *, everything: bool) -> None:
     confirmed, likely = (
         [row for row in findings if standing(row) == name] for name in ("confirmed", "likely")
     )
-    prices = [row for row in document["prices"] if row["confirmed"]]
     console.print(f"\n{plain(heading(document))}", style="bold")
     _print_story(console, document)
-    for title, rows, limit in (
-        ("Confirmed", confirmed, CAUSES),
-        ("Likely or possible, not confirmed", likely, CAUSES // 2),
-    ):
-        if rows:
-            _print_by_cause(console, title, rows, document["source"], None if everything else limit)
-    if prices:
-        print_table(
-            console,
-            "Confirmed price differences "
-            f"({len(prices):,}{_part(len(prices), None if everything else LISTED)})",
-            PRICE_HEADER,
-            price_cells(prices if everything else prices[:LISTED]),
-        )
+    if confirmed:
+        _print_by_cause(console, "Confirmed", confirmed, document["source"], None if everything else CAUSES)
+    for key, (title, most) in PRICE_TABLES.items():
+        if prices := [row for row in document["prices"] if row[key]]:
+            listed = prices if everything else prices[:most]
+            title += f" ({len(prices):,}{_part(len(prices), len(listed))})"
+            _print_measured(console, title, PRICE_HEADER, price_cells(listed))
     if total := document["counts"]["effects_confirmed"]:
         cells = effect_cells(document["effects"], total if everything else _EFFECTS)
-        print_table(console, f"Confirmed effects ({total:,}{_part(total, len(cells))})", EFFECT_HEADER, cells)
+        title = f"Confirmed effects ({total:,}{_part(total, len(cells))})"
+        _print_measured(console, title, EFFECT_HEADER, cells)
+    if likely:
+        title = sentences.STANDINGS["likely"][0]
+        _print_by_cause(console, title, likely, document["source"], None if everything else CAUSES // 2)
     console.print()
     for sentence in closing_sentences(document):
         console.print(plain(sentence))
@@ -87,6 +87,24 @@ def _print_story(console: Console, document: Row) -> None:
         console.print()
     for sentence in asides:
         console.print(plain(sentence))
+
+
+def _print_measured(
+    console: Console, title: str, header: Sequence[str], rows: Sequence[Sequence[str]]
+) -> None:
+    """Prices or effects. Where all are about the same accounts, that is said once."""
+    console.print(f"\n{title}", style="bold")
+    whom = header.index("For whom")
+    if len(rows) > 1 and len({row[whom] for row in rows}) == 1:
+        console.print(plain(f"{capital(rows[0][whom])}:"), style="cyan")
+        header, *rows = ([*row[:whom], *row[whom + 1 :]] for row in (header, *rows))
+    if console.width >= _WIDE:
+        print_table(console, "", header, rows)
+        return
+    for name, *words, interval, q in rows:
+        print_indented(console, name)
+        parts = (", ".join(words), interval and f"95% interval {interval}", q and f"q {q}")
+        print_indented(console, "; ".join(filter(None, parts)), 4, "dim")
 
 
 def _print_by_cause(
@@ -136,18 +154,18 @@ def _finding(row: Row) -> tuple[str, ...]:
 
 
 def price_cells(prices: Sequence[Row]) -> list[tuple[str, ...]]:
-    """A line for each cause of each confirmed price."""
+    """A line for each cause of each price."""
     return [
         (
             row["title"],
             sentences.price_change(cause),
-            sentences.price_audience(cause) + " (the cause is not proven)" * (not cause["confirmed"]),
+            sentences.price_audience(cause)
+            + " (the cause is not proven)" * (row["confirmed"] and not cause["confirmed"]),
             sentences.who_paid(cause),
             sentences.price_interval(cause),
-            chance(row["q_value"]),
+            chance(row["q_value"]) * row["confirmed"],
         )
         for row in prices
-        if row["confirmed"]
         for cause in sentences.stated_causes(row)
     ]
 
@@ -176,6 +194,8 @@ def closing_sentences(document: Row) -> list[str]:
         f"Outputs: {counts['confirmed']:,} confirmed, {counts['likely']:,} likely or possible, "
         f"{counts['untargeted']:,} untargeted, {counts['unknown']:,} unknown."
     ]
+    if counts["untargeted"] and (counts["prices_confirmed"] or counts["effects_confirmed"]):
+        said[0] += " That is only about whether each was shown."
     if counts["confirmed"] or counts["likely"]:
         said.append(
             "Confirmed (q at most 0.05) means that the output "

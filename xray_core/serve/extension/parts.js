@@ -17,19 +17,15 @@ export function element(name, ...children) {
   return made;
 }
 
-export function grade({ verdict, confirmed }) {
-  return verdict in SIGNS ? verdict : confirmed ? "confirmed" : "likely";
-}
-
 export function sandboxMark({ source }) {
   return source === "sandbox" && element("span.sandbox", "sandbox");
 }
 
 export function badge(output) {
-  const sign = element("span.sign", SIGNS[grade(output)]);
+  const sign = element("span.sign", SIGNS[output.grade]);
   sign.ariaHidden = "true";
   const label = element("b.label", sign, output.label);
-  return element(`span.badge.${grade(output)}`, label, element("span.cause", output.cause), sandboxMark(output));
+  return element(`span.badge.${output.grade}`, label, element("span.cause", output.cause), sandboxMark(output));
 }
 
 export function sentences({ details }) {

@@ -1,6 +1,6 @@
 // Pairing, permission for a site, the page's findings as a list, and the choice to track an input.
 
-import { ask, badge, element, grade, sandboxMark, sentences } from "./parts.js";
+import { ask, badge, element, sandboxMark, sentences } from "./parts.js";
 import { audits, isAllowed } from "./sites.js";
 
 const GRADES = ["confirmed", "likely", "untargeted", "unknown"];
@@ -49,9 +49,10 @@ function offerSection({ study, subject, standing, note }, tabId) {
   const [first, ...rest] = new Set([subject.title, subject.id, ...Object.values(subject.fields)].filter(Boolean));
   const copied = element("div.copied", element("b", first), ...rest.map((text) => element("div", text)));
   const where = study.source === "live" ? `on the real ${study.title}` : "in the sandbox";
+  const share = study.design === "stepped" ? "all" : "about half";
   const outcome = element(
     "p.muted",
-    `Tracking copies the text above into the study “${study.name}”, and from there into about half of its ` +
+    `Tracking copies the text above into the study “${study.name}”, and from there into ${share} of its ` +
       `shadow accounts ${where}. Reports will show its title.`,
   );
   outcome.role = "status";
@@ -67,7 +68,7 @@ function offerSection({ study, subject, standing, note }, tabId) {
 
 function findingsSection({ outputs, note }) {
   const distinct = [...new Map(outputs.toReversed().map((output) => [output.id, output])).values()].reverse();
-  const groups = Map.groupBy(distinct, grade);
+  const groups = Map.groupBy(distinct, ({ grade }) => grade);
   const present = GRADES.filter((name) => groups.has(name));
   const tally = present.map((name) => `${groups.get(name).length} ${name}`).join(", ");
   const rows = present.flatMap((name) => groups.get(name)).map((output) => {

@@ -66,7 +66,7 @@ function accountPicture(entry, accounts) {
   const arms = entry.scope
     ? [
         arm(`Accounts with ${entry.rule}`, accounts.filter(({ inside }) => inside), most),
-        arm("Accounts without it", accounts.filter(({ inside }) => !inside), most),
+        arm(entry.against ? `Accounts with ${entry.against}` : "Accounts without it", accounts.filter(({ inside }) => !inside), most),
       ]
     : [arm("All accounts", accounts, most)];
   const key = many

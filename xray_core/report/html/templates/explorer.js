@@ -85,9 +85,9 @@ function filled(template, values) {
 function row(entry) {
   const made = filled("row", entry);
   for (const marked of [made, made.querySelector(".badge")]) marked.classList.add(entry.standing);
-  for (const [label, seen, accounts] of entry.arms) {
+  for (const [label, seen, accounts, side] of entry.arms) {
     const share = filled("share", { label, figure: `${grouped(seen)} of ${grouped(accounts)}` });
-    share.className = `share ${label}`;
+    share.className = `share ${side}`;
     share.querySelector(".fill").setAttribute("width", `${(100 * seen) / (accounts || 1)}%`);
     made.querySelector(".shares").append(share);
   }
