@@ -53,9 +53,9 @@ def table(path, *rows):
     return path
 
 
-def findings(folder):
+def findings(folder, table="findings"):
     with reading(folder) as study:
-        return (study.results() or {}).get("findings")
+        return (study.results() or {}).get(table)
 
 
 @pytest.fixture(scope="module")
@@ -67,10 +67,12 @@ def scene(tmp_path_factory):
     mail = table(
         folder / "emails.csv", ("subject", "body"), *((e.title, e.fields["body"]) for e in EMAILS[:4])
     )
-    small = ("--seed", 1, "--accounts", 16, "--no-matching", "--no-browser")
+    small = ("--seed", 1, "--no-matching", "--no-browser")
     every = ("--service", "amazon", "--study", amazon, "--inputs", goods, "--rounds", 1, "--every", "1h")
-    with running("run", *every, *small):
-        audit("gmail", "--study", gmail, "--inputs", mail, "--rounds", 2, *small)
+    with running("run", *every, "--accounts", 16, *small):
+        audit(
+            "gmail", "--study", gmail, "--inputs", mail, "--stepped", "--rounds", 6, "--accounts", 6, *small
+        )
         eventually(lambda: is_study(amazon) and findings(amazon))
         with running("serve", amazon, gmail) as server, browsing(folder / "profile") as browser:
             printed = ""
@@ -95,7 +97,8 @@ def expected(finding):
     if finding["verdict"] == "untargeted":
         return "Untargeted"
     hedge = "Likely" if finding["probability"] >= 0.5 else "Possibly"
-    label = finding["verdict"].title() if finding["confirmed"] else f"{hedge} {finding['verdict']}"
+    proven = finding["confirmed"] and set(finding["proven"]) >= set().union(*finding["rule"])
+    label = finding["verdict"].title() if proven else f"{hedge} {finding['verdict']}"
     return f"{label} {'at' if finding['verdict'] == 'targeted' else 'by'} {finding['rule_text']}"
 
 
@@ -108,6 +111,8 @@ def check_badges(browser, folder, selector, id_of):
 
     def check():
         stored = {row["output"]: row for row in findings(folder)}
+        differing = {row["output"] for row in findings(folder, "prices") if row["confirmed"]}
+        differing |= {row["value"] for row in findings(folder, "effects") if row["confirmed"]}
         cards, badges, said = browser.driver.execute_script(ON_SCREEN, selector), browser.badges(), []
         for box, scrolled, html in cards:
             output = id_of(Page("", f"<table>{html}</table>").dom())
@@ -115,7 +120,10 @@ def check_badges(browser, folder, selector, id_of):
             assert [badge["sandbox"] for badge in own] == [True], output
             label, cause = own[0]["label"], own[0]["cause"]
             said.append(label if label in ("Unknown", "Untargeted") else f"{label} {cause}")
-            assert said[-1] == expected(stored.get(output)), output
+            if output in differing and expected(stored.get(output)) in ("Unknown", "Untargeted"):
+                assert label in ("Price differs", "Position differs"), output
+            else:
+                assert said[-1] == expected(stored.get(output)), output
         return said
 
     return eventually(check)
@@ -220,7 +228,7 @@ def test_an_email_is_copied_only_when_the_person_tracks_it(scene):
     eventually(lambda: browser.driver.find_elements("link text", email.title))[0].click()
     check_ads(scene, ".vb", ".vd", ".mr")
     with browser.popup() as popup:
-        popup.says(email.fields["body"])
+        assert "into all of its shadow accounts" in popup.says(email.fields["body"])  # the study is stepped
         assert not tracked.waiting(scene.gmail)
         popup.click(".track")
         popup.says("No run is going on")

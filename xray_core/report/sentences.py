@@ -26,6 +26,7 @@ AFTER_DELETION = {
 }
 DELETION_ARMS = {"kept": "kept it", "removed": "removed it", "never": "never had it"}
 _SURE = 0.8
+_TINY = 0.0005  # of a price; it rounds to 0.0%
 _LONGEST_LEVEL = 40
 _AGAINST_THE_COUNTS = (
     " The totals hide the effect, which rests on who saw it, where, or how much else they saw."
@@ -153,7 +154,7 @@ def facts(evidence: Evidence, row: Row) -> list[str]:
 
 
 def price_change(row: Row) -> str:
-    size = f"{abs(row['effect']):.1%}" if abs(row["effect"]) >= 0.0005 else "under 0.1%"
+    size = f"{abs(row['effect']):.1%}" if abs(row["effect"]) >= _TINY else "under 0.1%"
     return f"{size} {'dearer' if row['effect'] > 0 else 'cheaper'}"
 
 
@@ -181,8 +182,9 @@ def who_paid(cause: Row) -> str:
 
 
 def stated_causes(row: Row) -> list[Row]:
-    """The causes of a confirmed price that are worth stating: the first, and any other that is proven."""
-    return [cause for cause in row["causes"] if cause["confirmed"] or cause is row["causes"][0]]
+    """The causes of a price that are worth stating: the first, and others that are proven and not tiny."""
+    first, others = row["causes"][:1], row["causes"][1:]
+    return [*first, *(cause for cause in others if cause["confirmed"] and abs(cause["effect"]) >= _TINY)]
 
 
 def medians(price: Row) -> str:

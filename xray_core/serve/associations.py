@@ -6,7 +6,7 @@ import json
 from typing import Any
 
 from xray_core.report import effect_sentences
-from xray_core.report.sentences import is_proven, seen_in
+from xray_core.report.sentences import is_proven, seen_in, stated_causes
 from xray_core.report.text import LIKELY, chance, counted, percent, plain
 from xray_core.study.store import Study
 
@@ -123,7 +123,7 @@ def _grade(finding: Row) -> str:
 def _difference(price: Row | None, rank: Row | None) -> tuple[str, str] | None:
     """A label and a cause for an output of which only the price or the position is confirmed to differ."""
     if price and price["confirmed"]:
-        cause = next((each for each in price.get("causes", [price]) if each["confirmed"]), None)
+        cause = next((each for each in _causes(price) if each["confirmed"]), None)
         return "Price differs", f"with {cause['rule_text']}" if cause else "with the inputs"
     return ("Position differs", f"with {rank['rule_text']}") if rank else None
 
@@ -153,5 +153,10 @@ def _price_sentence(price: Row) -> str:
     return " ".join(
         f"Its price was {abs(cause['effect']):.1%} {'higher' if cause['effect'] > 0 else 'lower'} with "
         f"{cause['rule_text']} ({'confirmed' if cause['confirmed'] else 'not proven to be the cause'})."
-        for cause in price.get("causes", [price])
+        for cause in _causes(price)
     )
+
+
+def _causes(price: Row) -> list[Row]:
+    """A price that an earlier release stored has only itself."""
+    return stated_causes(price) if "causes" in price else [price]

@@ -1,6 +1,7 @@
 """A small study with one of everything that a result can hold, and ways to read its report."""
 
 import base64
+import csv
 import gzip
 import json
 from dataclasses import replace
@@ -110,9 +111,14 @@ def _visit(name, number, phase, rng):
     return pages
 
 
-def write_tables(folder, placement, observations):
+def said(*arguments):
+    """What a command prints, on one line."""
+    return " ".join(xray(*arguments).split())
+
+
+def write_tables(folder, placement, observations, columns="account,input"):
     folder.mkdir()
-    (folder / "placement.csv").write_text("\n".join(["account,input", *placement, ""]), encoding="utf-8")
+    (folder / "placement.csv").write_text("\n".join([columns, *placement, ""]), encoding="utf-8")
     (folder / "observations.csv").write_text("\n".join([*observations, ""]), encoding="utf-8")
     return folder
 
@@ -120,14 +126,19 @@ def write_tables(folder, placement, observations):
 class Report:
     """A report as a browser without JavaScript sees it, and the data that its script would unpack."""
 
-    def __init__(self, folder, path):
-        xray("report", folder, "--out", path)
+    def __init__(self, folder, path, *options):
+        xray("report", folder, "--out", path, *options)
         self.path, self.html = path, path.read_text(encoding="utf-8")
         self.dom = LexborHTMLParser(self.html)
         self.packed = gzip.decompress(base64.b64decode(self.dom.css_first("#data").text())).decode()
         self.data = json.loads(self.packed)
         self.plots = json.loads(gzip.decompress(base64.b64decode(self.dom.css_first("#plots").text())))
         self.entries = {entry["id"]: entry for entry in self.data["entries"]}
+
+    def numbers(self, selector):
+        """What "Save its numbers as CSV" gives, for the first plot there."""
+        name = self.dom.css_first(f"{selector} .save").attrs["data-file"]
+        return list(csv.DictReader(self.plots["files"][name]["csv"].splitlines()))
 
     def text(self, selector):
         return " ".join(" ".join(node.text(separator=" ") for node in self.dom.css(selector)).split())

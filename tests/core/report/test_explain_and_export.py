@@ -32,7 +32,7 @@ def test_explain_gives_accounts_places_pages_and_deletion(varied_study, report):
 def test_explain_gives_each_accounts_price(varied_study):
     printed = " ".join(xray("explain", varied_study, "sofa").split())
     assert "10.0% dearer" in printed
-    assert f"{next(name for name in ANALYSED if 'debt' in HOLDS[name])} 110.00 EUR with it" in printed
+    assert f"{next(name for name in ANALYSED if 'debt' in HOLDS[name])} 110.00 EUR With it" in printed
     assert "--all lists the rest" in printed
 
 

@@ -1,8 +1,9 @@
 import re
 from hashlib import sha256
+from xml.etree import ElementTree
 
 import pytest
-from report_fixtures import ANALYSED, HOLDS, MARKUP, SECRET, Report, write_tables, xray
+from report_fixtures import ANALYSED, FORMULA, HOLDS, MARKUP, SECRET, Report, write_tables, xray
 
 from xray_core import XRayError
 from xray_core.report.html import output_list
@@ -77,6 +78,21 @@ def test_prices_deletion_failures_and_method(report):
     assert "1 (page not recognised: 1)" in report.text("#limits")
     assert "Unrecognised pages in round 1: 1." in report.text("#limits")
     assert "Seed 7 Versions post 2.5" in report.text("#method")
+
+
+def test_every_plot_is_saved_with_its_numbers_and_text_stays_text(varied_study, tmp_path):
+    report = Report(varied_study, tmp_path / "out.html", "--plots", tmp_path / "plots")
+    saved = {path.name: path.read_bytes().decode() for path in (tmp_path / "plots").rglob("*.*")}
+    for figure in report.dom.css("figure"):
+        name = figure.css_first(".save").attrs["data-file"]
+        assert report.plots["files"][name].keys() == {"svg", "csv"}
+        assert {f"{name}.svg", f"{name}.csv"} <= saved.keys()
+    drawings = [ElementTree.fromstring(text) for name, text in saved.items() if name.endswith(".svg")]
+    tags = {node.tag.partition("}")[2] for drawing in drawings for node in drawing.iter()}
+    assert tags <= {"svg", "title", "rect", "circle", "text", "path", "g"}
+    assert any(MARKUP in drawing[0].text for drawing in drawings)
+    assert {f"'{FORMULA}", MARKUP} <= {row["title"] for row in report.numbers("#overview")}
+    assert not [name for name, text in saved.items() if "example.org" in text or "\x1b" in text]
 
 
 def test_the_overview_puts_each_finding_at_its_gap(report):

@@ -87,6 +87,22 @@ def test_links_open_a_finding_whose_markup_stays_text(page, report):
     assert {url for url in asked if not url.startswith("data:")} == {report.path.as_uri()}
 
 
+def test_a_plot_and_its_numbers_can_be_saved(page, report, tmp_path):
+    page.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(tmp_path)})
+    for kind, content in report.plots["files"]["prices"].items():
+        one(page, f"#prices > .plot .save [value={kind}]").click()
+        path = tmp_path / f"prices.{kind}"
+        WebDriverWait(page, 30, 0.05).until(lambda _, path=path: path.exists() and path.stat().st_size)
+        assert path.read_bytes().decode() == content
+
+
+def test_effects_can_be_filtered(page):
+    choose(page, "measure", "Price basket")
+    choose(page, "standing", "Confirmed")
+    assert texts(page, "#effect-list td:first-child") == ["Basket of prices in EUR"]
+    assert MARKUP in texts(page, "#effect-list td")[1]
+
+
 def test_it_fits_a_phone(page):
     size = {"width": 360, "height": 700, "deviceScaleFactor": 1, "mobile": True}
     page.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)

@@ -101,8 +101,8 @@ def finding(output, verdict="targeted", cause="tent", **changes):
     }
 
 
-def results(*findings, prices=()):
-    return {"inputs": [{"id": item.id} for item in INPUTS], "findings": findings, "prices": prices}
+def results(*findings, prices=(), **more):
+    return {"inputs": [{"id": item.id} for item in INPUTS], "findings": findings, "prices": prices, **more}
 
 
 def study(folder, document=None, *, live=True):

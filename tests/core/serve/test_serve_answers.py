@@ -75,6 +75,36 @@ def test_only_a_confirmed_price_difference_is_mentioned(tmp_path):
     assert "price" not in rope
 
 
+def test_a_badge_never_denies_a_price_or_position_nor_outruns_a_proof(tmp_path):
+    price = {"output": "soap", "effect": 0.08, "rule_text": "“A loan”", "confirmed": True}
+    held = {**price, "output": "map", "confirmed": False, "held_back": True, "note": "Held back: time."}
+    rank = {"measure": "rank", "value": "rope", "title": "Rope", "with": 1, "without": 8, "confirmed": True}
+    rank |= {"rule_text": "“A tent”", "against": None, "against_text": "", "stepped": False}
+    document = results(
+        *(finding(output, "untargeted") for output in ("soap", "rope", "map")),
+        finding("stove", unit_rule=[["tent"]], unit_proven=[]),
+        prices=[price, held],
+        effects=[rank],
+    )
+    with client_of(study(tmp_path / "s", document)) as (client, _):
+        answers = assoc(client, "soap", "rope", "map", "stove")
+    assert [(each["grade"], each["label"], each["cause"]) for each in answers] == [
+        ("confirmed", "Price differs", "with “A loan”"),
+        ("confirmed", "Position differs", "with “A tent”"),
+        ("untargeted", "Untargeted", "no link found"),
+        ("likely", "Likely targeted", "at “A tent”"),
+    ]
+    assert "at position 1.0 on average" in " ".join(answers[1]["details"])
+    assert "not confirmed. Held back: time." in " ".join(answers[2]["details"])
+
+
+def test_a_stepped_finding_counts_visits(tmp_path):
+    visits = {"visits_seen_with": 40, "visits_with": 44, "visits_seen_without": 2, "visits_without": 52}
+    with client_of(study(tmp_path / "s", results(finding("stove", stepped=True, **visits)))) as (client, _):
+        (stove,) = assoc(client, "stove")
+    assert stove["details"][0] == "Shown in 40 of 44 visits after it, 2 of 52 before it arrived."
+
+
 def test_a_page_gets_a_finding_for_each_card(tmp_path):
     cards = [("stove", "7", "Stove\u202e"), ("stove", "9", "Half a pair \ud83d"), ("new", "", "New")]
     html = "".join(

@@ -22,7 +22,9 @@ function listEffects(most) {
 }
 
 if (byId("effect-controls")) {
-  byId("effect-controls").addEventListener("input", () => listEffects(FIRST_EFFECTS));
+  const { sought, measure, standing } = byId("effect-controls").elements;
+  sought.addEventListener("input", () => listEffects(FIRST_EFFECTS));
+  for (const choice of [measure, standing]) choice.addEventListener("change", () => listEffects(FIRST_EFFECTS));
   byId("effect-controls").addEventListener("submit", (event) => event.preventDefault());
   listEffects(FIRST_EFFECTS);
 }
