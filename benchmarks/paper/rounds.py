@@ -97,7 +97,7 @@ def stepping() -> pd.DataFrame:
 
 
 def watching() -> pd.DataFrame:
-    """Of 100 audits of a service that targets nothing, the share that has confirmed anything by each round."""
+    """Of 100 audits of a service that targets nothing, the share with any confirmation by each round."""
     audits, rounds, nothing = 100, 30, Feed("untargeted", 0.9, targeted=0)
     wrong = np.zeros((2, audits, rounds), bool)
     for seed in range(audits):

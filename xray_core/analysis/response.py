@@ -14,9 +14,7 @@ from xray_core.engine.stepped.reaction import reaction
 
 
 def response(look: WindowResult, findings: Sequence[Row], effects: Sequence[Row]) -> dict[str, Any] | None:
-    """From the outputs that one proven input attracts or, where there are more of those, the shares
-    that rose.
-    """
+    """From the outputs that one proven input attracts, or from the shares that rose if they are more."""
     tables = look.tables
     outputs = {name: index for index, name in enumerate(tables.outputs)}
     sighted = [

@@ -80,9 +80,7 @@ def too_small(size: Size, coverage: float) -> str:
 
 
 def both_designs(chosen: Size, service: Service) -> list[Size]:
-    """The fixed design and the stepped one: that which was chosen, and the other at the size that
-    it takes.
-    """
+    """The fixed design and the stepped one: the chosen size, and the size that the other would take."""
     inputs, coverage = chosen.inputs, service.coverage
     if chosen.stepped:
         return [Size(False, inputs, accounts_needed(inputs, coverage).confirm, service.rounds), chosen]

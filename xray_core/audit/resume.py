@@ -63,7 +63,7 @@ def _require_same(study: Study, request: AuditRequest, plugin: Plugin, sandbox: 
             raise _another_study(study, f"its {what}: {kept or 'none'}, not {said}")
     started_with = Plugin(config.service, config.options)
     changed = _fixed_options(plugin).items() - _fixed_options(started_with).items()
-    # Until an input has arrived or a level was shown, nothing has been measured, so a mistake can still be mended.
+    # Until an input has arrived or a level was shown, nothing is measured, and a mistake can be mended.
     measured = study.cells("arrival", "done") or (config.factors and whole_visits(study, "audit"))
     if changed and (measured or plugin.service.parts != started_with.service.parts):
         names = ", ".join(sorted({name for (_, name), _ in changed}))

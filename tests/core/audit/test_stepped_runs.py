@@ -46,7 +46,9 @@ def test_eight_accounts_find_the_rules(undisturbed_stepped):
 
 def test_each_input_arrives_once_in_its_round_and_no_visit_opens_one(undisturbed_stepped):
     assert arrivals(undisturbed_stepped) == schedule(undisturbed_stepped)
-    opened = query(undisturbed_stepped, "SELECT 1 FROM actions WHERE kind = 'open' AND target LIKE '%leaflet%'")
+    opened = query(
+        undisturbed_stepped, "SELECT 1 FROM actions WHERE kind = 'open' AND target LIKE '%leaflet%'"
+    )
     assert len(opened) == 8 * len(TOPICS)
     assert not query(undisturbed_stepped, "SELECT 1 FROM accounts WHERE scout")
 
@@ -64,16 +66,19 @@ def test_a_paused_account_rejoins_and_is_tested_against_the_rounds_as_drawn(undi
     done = succeeds("run", *STEPPED_KIOSK, "--study", study, "--sandbox", "captcha=a01:3")
     assert "Account a01 is paused" in done.stderr
     results = printed("run", "--study", study, "--rounds", "14")
-    visits = [number for (number,) in query(study, "SELECT round FROM visits WHERE account = 'a01' AND finished")]
+    visits = [
+        number for (number,) in query(study, "SELECT round FROM visits WHERE account = 'a01' AND finished")
+    ]
     assert visits[-2:] == [13, 14] and 12 not in visits
     assert schedule(study) == schedule(undisturbed_stepped) and len(arrivals(study)) == len(schedule(study))
     assert results["accounts_used"] == 8 and results["accuracy"]["precision"] >= 0.8
 
 
 def test_a_service_that_reacts_late_is_said_to(study):
-    assert printed("run", *STEPPED_KIOSK, "--study", study, "--sandbox", "delay=2")["response"][
-        "reacted_after"
-    ] == 2
+    assert (
+        printed("run", *STEPPED_KIOSK, "--study", study, "--sandbox", "delay=2")["response"]["reacted_after"]
+        == 2
+    )
 
 
 def test_every_spaces_the_rounds(study):

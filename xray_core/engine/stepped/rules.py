@@ -14,6 +14,7 @@ from xray_core.engine.rules.priors import RulePriors
 from xray_core.engine.rules.shapes import AND, NOT, ONE, OR
 from xray_core.engine.schedule import Schedule
 from xray_core.engine.stepped.onsets import onsets
+from xray_core.engine.stepped.renewal import Renewal
 from xray_core.engine.stepped.timing import Timing, TimingEvidence, scores
 
 _SINGLES, _NEGATED, _PARENTS, _PAIRS = 6, 2, 4, 4
@@ -21,6 +22,7 @@ _ALL_WEIGHED = 1500  # outputs; in a larger study, only those that a quick look 
 _SAMPLE_CELLS = 40_000  # outputs times inputs, from which the timing is learnt
 _NEARLY_ALWAYS = 0.85
 _LEFT_UNEXPLAINED = 3.0  # in log odds: with less, a second input has nothing to add
+_SURE = 6.0  # in log odds: the output does follow this input
 _SUDDENNESS, _SIGHTINGS = (0, 2.5, 6), (2, 5, 12)  # the edges of the kinds of output
 _SHARES = {ONE: 0.88, NOT: 0.06, AND: 0.03, OR: 0.03}  # of the significance level
 _JOIN = {AND: np.maximum, OR: np.minimum}
@@ -45,12 +47,17 @@ def find_rules(counts: Floats, schedule: Schedule, seed: int, share: float) -> S
     ]
     timings = TimingEvidence(starts.odds[sample], starts.sudden[sample], schedule)
     timing = timings.learnt_from(np.ones(schedule.inputs, bool))
+    alone = scores(timing.logs(starts.odds[sample]), schedule)
+    sure = alone.max(axis=1) > _SURE
+    renewal = Renewal.learnt(
+        seen[rising[sample[sure]]], schedule.visited, schedule.arrival.T[alone[sure].argmax(axis=1)]
+    )
 
     rules = np.zeros((len(seen), _SINGLES + 2 * _PAIRS + _NEGATED, 4), np.int32)
     fit, sudden = np.full(rules.shape[:2], IMPOSSIBLE), np.full((len(seen), 2), IMPOSSIBLE)
     for batch in batches(len(rising), _PARENTS * schedule.inputs):
         rules[rising[batch], :-_NEGATED], fit[rising[batch], :-_NEGATED] = _attracting(
-            timing.logs(starts.odds[batch]), schedule
+            timing.logs(starts.odds[batch]), seen[rising[batch]], schedule, renewal
         )
     rules[falling, -_NEGATED:], fit[falling, -_NEGATED:] = _singles(
         NOT, scores(timing.logs(stops.odds, backwards=True), schedule), _NEGATED
@@ -118,20 +125,25 @@ def _singles(shape: int, fit: Floats, keep: int) -> tuple[Ints, Floats]:
     return np.stack([np.full_like(top, shape), index, index, index], axis=-1), pick(padded, top)
 
 
-def _attracting(logs: Floats, schedule: Schedule) -> tuple[Ints, Floats]:
+def _attracting(
+    logs: Floats, seen: Bools, schedule: Schedule, renewal: Renewal | None
+) -> tuple[Ints, Floats]:
     """The best single inputs, ANDs and ORs, with the log odds of their onsets."""
     alone = scores(logs, schedule)
     listed = [_singles(ONE, alone, _SINGLES)]
-    rows = np.flatnonzero(logs.max(axis=2).sum(axis=1) - alone.max(axis=1) > _LEFT_UNEXPLAINED)
-    for shape in (AND, OR):
+    unexplained = logs.max(axis=2).sum(axis=1) - alone.max(axis=1) > _LEFT_UNEXPLAINED
+    for shape, renewed in ((AND, None), (OR, renewal)):
+        rows = np.flatnonzero(unexplained | (alone.max(axis=1) > _SURE) & bool(renewed))
         rules, fit = np.zeros((len(logs), _PAIRS, 4), int), np.full((len(logs), _PAIRS), IMPOSSIBLE)
         if schedule.distinct > 1:
-            rules[rows], fit[rows] = _pairs(shape, logs[rows], schedule)
+            rules[rows], fit[rows] = _pairs(shape, logs[rows], seen[rows], schedule, renewed)
         listed.append((rules, fit))
     return np.hstack([rules for rules, _ in listed]), np.hstack([fit for _, fit in listed])
 
 
-def _pairs(shape: int, logs: Floats, schedule: Schedule) -> tuple[Ints, Floats]:
+def _pairs(
+    shape: int, logs: Floats, seen: Bools, schedule: Schedule, renewal: Renewal | None
+) -> tuple[Ints, Floats]:
     join, turn, inputs = _JOIN[shape], np.arange(schedule.rounds + 1), schedule.inputs
     # An input's odds of being one of a pair, whenever the other one came.
     kernel = (join.outer(turn, turn[:-1])[None] == turn[:, None, None]).mean(axis=2, dtype=np.float32)
@@ -140,6 +152,8 @@ def _pairs(shape: int, logs: Floats, schedule: Schedule) -> tuple[Ints, Floats]:
     for account, arrival in enumerate(schedule.arrival.astype(np.int32)):
         start = np.arange(len(logs), dtype=np.int32)[:, None, None] * np.int32(len(turn))
         fit += np.ascontiguousarray(logs[:, account]).take(start + join(arrival[parents][..., None], arrival))
+        if renewal:
+            fit += renewal.logs(seen[:, account], schedule.visited[account], arrival[parents])[..., arrival]
     for position in range(parents.shape[1]):  # not with itself, and each pair once
         np.put_along_axis(fit[:, position], parents[:, : position + 1], IMPOSSIBLE, axis=1)
     fit[..., ~schedule.varies] = fit[~schedule.varies[parents]] = IMPOSSIBLE
@@ -150,9 +164,7 @@ def _pairs(shape: int, logs: Floats, schedule: Schedule) -> tuple[Ints, Floats]:
 
 
 def _weighed(rules: Ints, fit: Floats, sudden: Floats, kind: Ints, schedule: Schedule) -> Leading:
-    """An untargeted output is shown at steady rates, or starts and ends for reasons that the study
-    cannot see.
-    """
+    """An untargeted output is shown at steady rates, or comes and goes for reasons outside the study."""
     priors, unseen_causes, leaning = RulePriors(schedule.inputs), 0.2, np.zeros(len(fit))
     any_change = np.logaddexp(sudden[:, 0], sudden[:, 1] - 2)
     for _ in range(8):
@@ -176,9 +188,7 @@ def _weighed(rules: Ints, fit: Floats, sudden: Floats, kind: Ints, schedule: Sch
 
 
 def _tests(leading: Leading, fit: Floats, schedule: Schedule) -> Ints:
-    """Rows of output, shape, tested input and partner: the likeliest rule's inputs, and the best
-    one alone.
-    """
+    """Rows of output, shape, tested input and partner: the best rule's inputs, and the best one alone."""
     outputs = np.arange(len(fit))
     best = leading.given_some.argmax(axis=1)
     shape, a, b, _ = leading.rules[outputs, best].T

@@ -123,7 +123,7 @@ class Pen:
         return (
             f'<svg xmlns="http://www.w3.org/2000/svg" width="{_WIDTH}" height="{height}" '
             f'viewBox="0 0 {_WIDTH} {height}" font-family="Helvetica, Arial, sans-serif">'
-            f'<title>{escape(self._clean(plot.title))}</title>'
+            f"<title>{escape(self._clean(plot.title))}</title>"
             f'<rect width="{_WIDTH}" height="{height}" fill="#fff"/>'
             f"{''.join(parts)}{''.join(body)}</svg>\n"
         )

@@ -49,7 +49,11 @@ def test_a_pure_reordering_is_found_within_its_query():
 def test_a_small_markup_on_everything_is_found_in_the_basket():
     rng = np.random.default_rng(2)
     account, product = np.indices((32, 60)).reshape(2, -1)
-    price = rng.lognormal(3, 1, 60)[product] * rng.lognormal(0, 0.03, len(product)) * (1 + 0.01 * HELD[account, 1])
+    price = (
+        rng.lognormal(3, 1, 60)[product]
+        * rng.lognormal(0, 0.03, len(product))
+        * (1 + 0.01 * HELD[account, 1])
+    )
     seen = pd.DataFrame({"account": [f"a{a}" for a in account], "output": product, "price": price})
     (basket,) = confirmed(analyze(placement(HELD), seen), "basket").to_dict("records")
     assert basket["input"] == "i1" and basket["with"] / basket["without"] == pytest.approx(1.01, abs=0.004)

@@ -70,7 +70,9 @@ def test_p_values_hold_where_other_outputs_are_targeted():
 def test_it_says_how_soon_the_service_reacted_and_for_how_long(delay, lasting):
     study = Study(3)
     ages = {f"{name}-{n}": study.age(name) - delay for name in INPUTS for n in range(2)}
-    analysis = study.analysed({key: 0.9 * ((0 <= age) & (age < (lasting or 99))) for key, age in ages.items()})
+    analysis = study.analysed(
+        {key: 0.9 * ((age >= 0) & (age < (lasting or 99))) for key, age in ages.items()}
+    )
     proven = by_output(analysis)["proven"]
     assert np.mean([proven[key] == [key.split("-")[0]] for key in ages]) >= 0.9
     assert (analysis.response["reacted_after"], analysis.response["lasted"]) == (delay, lasting)
@@ -138,3 +140,15 @@ def test_more_accounts_never_need_more_rounds():
     for inputs in (2, 20, 200):
         needed = [rounds_needed(inputs, accounts, 0.7) or 999 for accounts in range(2, 30)]
         assert needed == sorted(needed, reverse=True) and needed[0] == 999 > needed[-1]
+
+
+def test_a_second_input_shows_by_bringing_a_faded_output_back():
+    study = Study(2, accounts=6)
+    fresh = {name: (study.age(name) >= 0) & (study.age(name) < 3) for name in INPUTS}
+    single = {f"{name}-{n}": 0.9 * fresh[name] for name in INPUTS for n in range(2)}
+    either = {(a, b): 0.9 * (fresh[a] | fresh[b]) for a, b in zip(INPUTS, INPUTS[1:], strict=False)}
+    rules = by_output(study.analysed(single | {"+".join(pair): each for pair, each in either.items()}))[
+        "rule"
+    ]
+    assert np.mean([rules[key] == [[key.split("-")[0]]] for key in single]) >= 0.9
+    assert np.mean([rules[f"{a}+{b}"] == [[a], [b]] for a, b in either]) >= 0.85

@@ -1,0 +1,48 @@
+"""Where an effect fades, a second input of an OR shows itself by bringing the output back."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from xray_core.engine.arrays import Bools, Floats, Ints
+from xray_core.engine.stepped.reaction import reaction
+
+_FADED = 0.7  # of the peak
+_TRUST = 0.8  # outputs differ from the common curve
+
+
+class Renewal:
+    """Built from the chance of a sighting by rounds since the arrival."""
+
+    def __init__(self, curve: Floats, rounds: int) -> None:
+        age = np.arange(rounds) - np.arange(rounds + 1)[:, None]
+        once = np.where(age >= 0, curve[age.clip(0, len(curve) - 1)], 0).clip(0.03, 0.95)[:, None]
+        twice = np.maximum(once, once.swapaxes(0, 1))
+        # By the first arrival, the second, and the round of the visit.
+        self._seen = (_TRUST * np.log(twice / once)).astype(np.float32)
+        self._unseen = (_TRUST * np.log((1 - twice) / (1 - once))).astype(np.float32)
+
+    @classmethod
+    def learnt(cls, seen: Bools, visited: Bools, onsets: Ints) -> Renewal | None:
+        """From outputs whose `onsets` (outputs by accounts) are sure. None if their effect lasts."""
+        reached = seen.any(axis=2)
+        found = reaction(np.where(visited, seen, np.nan)[reached], onsets[reached])
+        if found is None or np.mean(found.curve[-2:]) > _FADED * max(found.curve):
+            return None
+        return cls(np.array(found.curve), visited.shape[1])
+
+    def logs(self, seen: Bools, visited: Bools, first: Ints) -> Floats:
+        """In one account, by output, `first` arrival and second arrival: the log odds of a renewal.
+
+        The later rounds have a mean of one, so an input that renews nothing gains nothing.
+        """
+        logs = np.empty((*first.shape, len(self._seen)), np.float32)
+        for start in np.unique(first).tolist():
+            rows, columns = np.nonzero(first == start)
+            fit = seen[rows] @ self._seen[start].T + (~seen[rows] & visited) @ self._unseen[start].T
+            fit[:, :start] = 0
+            if start < len(visited):
+                fit[:, start:] -= np.logaddexp.reduce(fit[:, start:-1], axis=1, keepdims=True)
+                fit[:, start:] += np.log(len(visited) - start)
+            logs[rows, columns] = fit
+        return np.asarray(logs * seen.any(axis=1)[:, None, None])
