@@ -1,5 +1,7 @@
 """Stepped studies with known answers."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -146,7 +148,7 @@ def test_a_second_input_shows_by_bringing_a_faded_output_back():
     study = Study(2, accounts=6)
     fresh = {name: (study.age(name) >= 0) & (study.age(name) < 3) for name in INPUTS}
     single = {f"{name}-{n}": 0.9 * fresh[name] for name in INPUTS for n in range(2)}
-    either = {(a, b): 0.9 * (fresh[a] | fresh[b]) for a, b in zip(INPUTS, INPUTS[1:], strict=False)}
+    either = {(a, b): 0.9 * (fresh[a] | fresh[b]) for a, b in pairwise(INPUTS)}
     rules = by_output(study.analysed(single | {"+".join(pair): each for pair, each in either.items()}))[
         "rule"
     ]
