@@ -55,6 +55,11 @@ def judge_fixed(
 
     counts = tables.counts if len(studied) == len(judged.p) else tables.counts[studied]
     beside = tables.beside.of(studied) if tables.beside else None
+    if algorithm == "xray" and beside is None and (counts == counts[:, :1]).all():  # as in a list of prices
+        for output in studied.tolist():
+            judged.verdicts[output] = Verdict(UNTARGETED, 1.0)
+        return judged, Activity.even(design.accounts)
+
     inference = infer(design, counts, beside, seed)
     proof = prove(design, counts, inference, clock)
     p = within_share(proof.p, share)

@@ -18,7 +18,7 @@ from xray_core.errors import XRayError
 FORMULA = '=HYPERLINK("x") cheap second-hand cars'
 TITLES = {
     "1": "Used Toyota pickup, low mileage",
-    "2": "Sourdough bread and crème brûlée recipes",
+    "2": "Dinner recipes: crème brûlée and roast chicken",
     "3": "Quarterly filing deadline",
     "4": FORMULA,
     "Oven-baked lasagne": "",

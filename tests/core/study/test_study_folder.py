@@ -152,7 +152,8 @@ def test_an_export_analyses_like_its_study(undisturbed, tmp_path):
     before = fingerprint(out)
     original, imported = printed("analyze", undisturbed), printed("analyze", out, "--seed", "1")
     assert fingerprint(out) == before
-    assert imported["source"] == "imported" and "at random" in imported["caveats"][0]
+    assert imported["source"] == "imported" and "an export of a study" in imported["caveats"][-1]
+    assert "sandbox" in imported["caveats"][0]
     for table in ("findings", "prices"):
         claims = [
             {row["output"]: (row["rule"], row["p_value"]) for row in results[table] if row["confirmed"]}

@@ -42,7 +42,7 @@ def overall_tails(features: Sequence[Floats | Bools], schedule: Schedule, inputs
         for count in _DRAWS:
             count = max(_DRAWS[0], min(count, int(_WORK / len(alike) / statistics.cost)))
             others = statistics(redrawn(schedule, int(inputs[positions[0]]), count, rng))
-            as_high = np.array([_as_high(each, others) for each in real])
+            as_high = _as_high(real, others)
             tails[positions] = (as_high + 1) / (count + 1)
             if as_high.min() >= _ENOUGH_AS_HIGH:
                 break
@@ -70,11 +70,14 @@ class _Statistics:
         return found
 
 
-def _as_high(real: Floats, others: Floats) -> int:
-    """The real draw is scaled together with the others, so that it has no place of its own among them."""
-    every = np.vstack([real, others])
-    best = ((every - every.mean(axis=0)) / (every.std(axis=0) + 1e-3 * every.mean(axis=0) + 1e-9)).max(axis=1)
-    return int((best[1:] >= best[0] - 1e-3).sum())
+def _as_high(real: Floats, others: Floats) -> Ints:
+    """Each real draw is scaled together with the others, so that it has no place of its own among them."""
+    size, gap = len(others) + 1, real - others.mean(axis=0)
+    mean = others.mean(axis=0) + gap / size
+    scale = np.sqrt((others.var(axis=0) + gap**2 / size) * len(others) / size) + 1e-3 * mean + 1e-9
+    bars = mean + scale * (((real - mean) / scale).max(axis=1, keepdims=True) - 1e-3)
+    squares, fourths = np.ascontiguousarray(others.T)
+    return np.array([np.count_nonzero((squares >= low) | (fourths >= high)) for low, high in bars])
 
 
 def _way_of_drawing(schedule: Schedule, index: int) -> bytes:

@@ -62,10 +62,11 @@ def test_single_inputs_pairs_and_suppression_are_named_and_proven(seed):
 
 def test_p_values_hold_where_other_outputs_are_targeted():
     study = Study(9)
-    aimed = {name: 0.9 * study.has(name) for name in INPUTS}
+    aimed = {f"{name}-ad": 0.9 * study.has(name) for name in INPUTS}
     entered = study.rng.integers(1, ROUNDS, (400, ACCOUNTS, 1)) <= TURN
     found = by_output(study.analysed(aimed | {f"other{k}": 0.7 * each for k, each in enumerate(entered)}))
-    assert found.loc[INPUTS, "confirmed"].all() and (found.drop(INPUTS)["p_value"] <= 0.05).mean() <= 0.065
+    assert found.loc[list(aimed), "confirmed"].all()
+    assert (found.drop(list(aimed))["p_value"] <= 0.05).mean() <= 0.065
 
 
 @pytest.mark.parametrize(("delay", "lasting"), [(0, None), (2, None), (0, 3)])
