@@ -171,7 +171,8 @@ def whose_labels(document: Row) -> str:
         if document["source"] == "imported"
         else "are as the pages gave them"
     )
-    return " ".join(filter(None, [document["labels"], given and f"The values of {joined(given)} {origin}."]))
+    rest = f"The values of {joined(given)} {origin}." if given else ""
+    return f"{document['labels']} {rest}".strip()
 
 
 def _overlap(row: Row) -> str:

@@ -15,6 +15,7 @@ _Item = TypeVar("_Item")
 
 _USUAL, _MOST = 4, 6  # sentences; the second where there are that many kinds of result
 _LONGEST_TITLE = 100
+_NOUNS = {"findings": "output", "prices": "price", "effects": "effect"}
 _ONE_OUTPUT = 0.6  # of the weight of a result about the whole feed
 
 
@@ -48,10 +49,11 @@ def story(document: Row) -> list[Point]:
     return sorted(chosen, key=lambda point: -point.size)
 
 
-def held_back(document: Row) -> list[str]:
+def held_back(document: Row, tables: Iterable[str] = tuple(_NOUNS)) -> list[str]:
     """For each guard, what it held back and why."""
     said = []
-    for table, noun in (("findings", "output"), ("prices", "price"), ("effects", "effect")):
+    for table in tables:
+        noun = "more " * any(row["confirmed"] for row in document[table]) + _NOUNS[table]
         for rows in _grouped((row for row in document[table] if row["held_back"]), lambda row: row["note"]):
             if table == "effects":
                 largest = effect_sentences.sentence(effect_sentences.largest_first(rows)[0])
@@ -87,7 +89,7 @@ def reaction(document: Row) -> str:
     )
     if not found["lasted"] and after == len(curve) - 1:
         lasting = "this study cannot see how long it lasted"
-    return f"In the confirmed results, the reaction to an input showed {soon}, and {lasting}."
+    return f"Averaged over the confirmed results, the reaction to an input showed {soon}, and {lasting}."
 
 
 def _outputs(findings: Sequence[Row]) -> Iterator[Point]:

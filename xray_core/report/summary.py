@@ -146,7 +146,7 @@ def what_was_audited(document: Row) -> list[str]:
     elif given_inputs(document):
         said.append(f"Each of {accounts} got a random selection from {given}: the inputs.")
     if factors := factors_in_words(document):
-        said.append(f"{'Each' if said else f'Each of {accounts}'} was assigned at random: {factors}.")
+        said.append(f"{'Each account' if said else f'Each of {accounts}'} was assigned at random: {factors}.")
     compared = (
         "Visits after each input arrived were then compared with those before."
         if stepped

@@ -6,7 +6,7 @@ import json
 from typing import Any
 
 from xray_core.report import effect_sentences
-from xray_core.report.sentences import is_proven, seen_in, stated_causes
+from xray_core.report.sentences import arms, is_proven, stated_causes
 from xray_core.report.text import LIKELY, chance, counted, percent, plain
 from xray_core.study.store import Study
 
@@ -130,7 +130,9 @@ def _difference(price: Row | None, rank: Row | None) -> tuple[str, str] | None:
 
 def _evidence_sentence(finding: Row) -> str:
     if finding.get("stepped"):  # every account is on both sides
-        return f"Shown {seen_in(finding)} it arrived."
+        (_, seen, after), (_, earlier, before) = arms(finding)
+        visits = counted(after, "visit")
+        return f"Shown in {seen} of {visits} after it arrived, and {earlier} of {before} before."
     return (
         f"Shown to {finding['seen_with']} of {counted(finding['accounts_with'], 'account')} with it "
         f"({counted(finding['shown_with'], 'time')}), and to {finding['seen_without']} of "

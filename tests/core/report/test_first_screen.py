@@ -140,16 +140,16 @@ def test_shares_and_ranks_get_a_sentence_a_plot_and_the_labels_owner(tmp_path):
 
 
 def test_prices_that_were_held_back_are_told_with_the_reason(tmp_path):
-    devices = [f"a{n},{'phone' if n < 10 else 'desk'}" for n in range(20)]
+    devices = [f"a{n},{'phone' if n < 8 else 'desk'}" for n in range(16)]
     seen = [
-        f"a{n},{key},€{price * (0.9 if n < 10 else 1):.2f},2024-05-07 12:{n:02}"
-        for n in range(20)
+        f"a{n},{key},€{price * (0.9 if n < 8 else 1):.2f},2024-05-07 12:{n:02}"
+        for n in range(16)
         for key, price in HOTELS.items()
     ]
     folder = write_tables(tmp_path / "in a row", devices, ["account,output,value,time", *seen])
     report, printed = Report(folder, tmp_path / "out.html"), said("analyze", folder)
     assert report.text("h1").endswith(
-        "3 prices differed, but something other than the inputs may explain that"
+        "3 prices and 1 measure differed, but something other than the inputs may explain that"
     )
     for screen in (report.text("#summary"), report.text("#prices"), printed):
         assert "a change over time could explain" in screen

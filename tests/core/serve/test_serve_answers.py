@@ -102,7 +102,7 @@ def test_a_stepped_finding_counts_visits(tmp_path):
     visits = {"visits_seen_with": 40, "visits_with": 44, "visits_seen_without": 2, "visits_without": 52}
     with client_of(study(tmp_path / "s", results(finding("stove", stepped=True, **visits)))) as (client, _):
         (stove,) = assoc(client, "stove")
-    assert stove["details"][0] == "Shown in 40 of 44 visits after it, 2 of 52 before it arrived."
+    assert stove["details"][0] == "Shown in 40 of 44 visits after it arrived, and 2 of 52 before."
 
 
 def test_a_page_gets_a_finding_for_each_card(tmp_path):

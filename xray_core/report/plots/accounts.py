@@ -90,6 +90,9 @@ def scale_in_words(subject: Subject, low: float, high: float) -> tuple[str, str,
     ends = [
         subject.spell(float(f"{value:.4g}" if abs(value) < 10 else f"{value:.2f}")) for value in (low, high)
     ]
+    if "currency" in subject.row:
+        least, most = (sentences.money(value, subject.row["currency"]) for value in (low, high))
+        return "no price seen", least, most
     if subject.quantity == "times shown":
         ends = ["shown" if low == high else f"shown {counted(int(value), 'time')}" for value in (low, high)]
         return "not shown", ends[0], ends[1]

@@ -36,7 +36,7 @@ def print_output(evidence: Evidence, result: OutputResult, *, everything: bool) 
     timelines = [subject for subject in subjects_of(evidence, result) if subject.series.rounds]
     for subject in timelines:
         print_timeline(console, evidence, subject, len(subject.series.accounts) if everything else _ACCOUNTS)
-    if timelines and (reaction := story.reaction(evidence.document)):
+    if timelines and result.standing == "confirmed" and (reaction := story.reaction(evidence.document)):
         console.print(reaction)
     # Who saw an output says nothing if it is only its price or position that differed.
     beside_the_point = result.standing == "untargeted" and result.is_confirmed and not everything

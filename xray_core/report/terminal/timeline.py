@@ -53,7 +53,7 @@ def print_timeline(console: Console, evidence: Evidence, subject: Subject, most:
         )
         console.print(row.rstrip(), no_wrap=True)
     nothing, least, greatest = scale_in_words(subject, low, high)
-    key = [f"{_SIGNS[0]} {nothing}", *[f"{_SIGNS[1]} {least}"] * (high > low)]
+    key = [f"{_SIGNS[0]} {nothing}", *[f"{_SIGNS[1]} {least}", f"{_SIGNS[2]} in between"] * (high > low)]
     key += [f"{_SIGNS[3]} {greatest if high > low else least}", f"{_MISSED} no visit, so missing data"]
     console.print(
         plain(f"Each sign is a visit: {'; '.join(key)}. The numbers are the accounts' in the report.")
