@@ -24,6 +24,7 @@ from xray_core.engine.false_discoveries import FALSE_DISCOVERY_RATE, q_values, w
 from xray_core.engine.proof.guards import Guard
 from xray_core.engine.proof.order import neighbours
 from xray_core.engine.schedule import Schedule
+from xray_core.engine.stepped.shares import presence_odds
 
 _MOST_UNCONFIRMED, _MOST_ENTRIES = 200, 2_000_000  # what is worth measuring of the rest
 _PART = 0.25  # a measure's part of the promise grows as this power of its number of questions
@@ -76,7 +77,10 @@ def find_effects(
     for measure in measured:
         scores = measure.numbers.scores
         if tables.stepped:
-            tests.append((measure, compare_stepped(scores, tables.schedule, inputs)))
+            also = (
+                presence_odds(measure.numbers, tables.schedule.visited) if measure.name == "share" else None
+            )
+            tests.append((measure, compare_stepped(scores, tables.schedule, inputs, also)))
         else:
             tests.append((measure, compare_fixed(scores[..., 0], tables.design, inputs, order)))
     questions: dict[str, int] = {}

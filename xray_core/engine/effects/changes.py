@@ -12,6 +12,7 @@ from xray_core.engine.schedule import Schedule
 _RESPONSES = ((0, 1.0, 0.34), (0, 0.75, 0.26), (0, 0.4, 0.16), (1, 1.0, 0.1), (1, 0.7, 0.08), (2, 0.9, 0.06))
 _SIGNAL = 12.0  # how much more a real change explains than noise does
 _UNMOVED = 0.08  # the share of accounts in which the number does something else
+_OTHER = 0.8  # the weight of other evidence, where there is any
 _MOST_TESTED = 4000
 
 
@@ -21,14 +22,23 @@ def response(rounds: int, delay: int, kept: float) -> Floats:
     return np.asarray((age >= 0) * kept ** np.maximum(age, 0), dtype=np.float32)
 
 
-def promising_changes(values: Floats, schedule: Schedule) -> tuple[Ints, Ints, Ints, Floats]:
+def promising_changes(
+    values: Floats, schedule: Schedule, also: Floats | None = None
+) -> tuple[Ints, Ints, Ints, Floats]:
     """Rows, inputs, directions and one-sided exact tails. `values` is rows by accounts by rounds, or NaN.
 
-    A pair that is left out has no chance of being confirmed.
+    `also` has odds from other evidence, or NaN. A pair that is left out has no chance of being confirmed.
     """
+
+    def log_odds(rows: Ints | slice) -> Floats:
+        odds = _odds(values[rows])
+        if also is not None:
+            odds = np.where(np.isnan(also[rows]), odds, _OTHER * also[rows] + (1 - _OTHER) * odds)
+        return np.log((1 - _UNMOVED) * np.minimum(odds, 10 * schedule.rounds) + _UNMOVED)
+
     total = np.zeros((len(values), 2, schedule.inputs), np.float32)
     for batch in batches(len(values), 4 * schedule.visited.size):
-        logs = _log_odds(values[batch])
+        logs = log_odds(batch)
         for account, arrival in enumerate(schedule.arrival):
             total[batch] += logs[:, :, account, arrival]
     flat = np.where(schedule.varies, total, -np.inf).ravel()
@@ -38,7 +48,7 @@ def promising_changes(values: Floats, schedule: Schedule) -> tuple[Ints, Ints, I
     )
     tables = np.empty((len(rows), schedule.accounts, schedule.rounds + 1), np.float32)
     for batch in batches(len(rows), 4 * schedule.visited.size):
-        tables[batch] = _log_odds(values[rows[batch]])[np.arange(len(rows[batch])), falls[batch]]
+        tables[batch] = log_odds(rows[batch])[np.arange(len(rows[batch])), falls[batch]]
     return rows, inputs, 1 - 2 * falls, schedule_tail(tables, inputs, schedule)
 
 
@@ -50,7 +60,7 @@ def own_swings(values: Floats) -> tuple[Floats, Bools]:
     return np.asarray((filled - means) * known, dtype=np.float32), known
 
 
-def _log_odds(values: Floats) -> Floats:
+def _odds(values: Floats) -> Floats:
     """Rows by up or down by accounts by arrivals, with odds whose mean is one. It never sees the schedule."""
     rows, accounts, rounds = values.shape
     swing, seen = own_swings(values.reshape(-1, rounds))
@@ -68,5 +78,4 @@ def _log_odds(values: Floats) -> Floats:
         lean = np.tanh(fit * np.sqrt(2 * power))
         odds += weight * np.where(telling, either * np.stack([1 + lean, 1 - lean]), 1)
     odds /= odds[..., :-1].mean(axis=2, keepdims=True) + 1e-20
-    logs = np.log((1 - _UNMOVED) * np.minimum(odds, 10 * rounds) + _UNMOVED)
-    return np.asarray(logs.reshape(2, rows, accounts, -1).swapaxes(0, 1))
+    return np.asarray(odds.reshape(2, rows, accounts, -1).swapaxes(0, 1))

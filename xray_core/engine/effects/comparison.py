@@ -73,11 +73,13 @@ def compare_fixed(values: Floats, design: Design, asked: Bools, order: Order | N
     return Compared(rows, inputs, directions, p, unguarded, questions)
 
 
-def compare_stepped(values: Floats, schedule: Schedule, asked: Bools) -> Compared:
-    """`values` is rows by accounts by rounds, or NaN."""
+def compare_stepped(values: Floats, schedule: Schedule, asked: Bools, also: Floats | None = None) -> Compared:
+    """`values` is rows by accounts by rounds, or NaN. `also` is as for `promising_changes`."""
     moving = (np.abs(own_swings(values)[0]) > 1e-7).any(axis=2).sum(axis=1)
     answerable = np.flatnonzero(moving >= min(_FEWEST_WITNESSES, schedule.accounts))
-    rows, inputs, directions, tails = promising_changes(values[answerable], schedule)
+    rows, inputs, directions, tails = promising_changes(
+        values[answerable], schedule, None if also is None else also[answerable]
+    )
     order = np.argsort(tails, kind="stable")
     _, first = np.unique((rows * schedule.inputs + inputs)[order], return_index=True)  # the better direction
     best = order[first][asked[inputs[order[first]]]]

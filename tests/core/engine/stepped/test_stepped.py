@@ -155,3 +155,12 @@ def test_a_second_input_shows_by_bringing_a_faded_output_back():
     ]
     assert np.mean([rules[key] == [[key.split("-")[0]]] for key in single]) >= 0.9
     assert np.mean([rules[f"{a}+{b}"] == [[a], [b]] for a, b in either]) >= 0.85
+
+
+def test_a_channel_is_confirmed_where_its_videos_never_repeat():
+    study = Study(1, accounts=6)
+    seen = study.frame({f"{name}-channel": 0.6 * study.has(name) for name in INPUTS})
+    seen = seen[seen["output"] != ""].rename(columns={"output": "channel"}).reset_index(names="output")
+    effects = analyze(study.placement, seen).effects.query("confirmed and measure == 'share'")
+    right = effects["value"] == effects["input"] + "-channel"
+    assert right.sum() >= 8 and (~right).sum() <= 1
