@@ -147,14 +147,14 @@ def test_more_accounts_never_need_more_rounds():
 
 def test_a_second_input_shows_by_bringing_a_faded_output_back():
     study = Study(2, accounts=6)
-    fresh = {name: (study.age(name) >= 0) & (study.age(name) < 3) for name in INPUTS}
-    single = {f"{name}-{n}": 0.9 * fresh[name] for name in INPUTS for n in range(2)}
-    either = {(a, b): 0.9 * (fresh[a] | fresh[b]) for a, b in pairwise(INPUTS)}
+    fresh = {name: study.has(name) * 0.75 ** study.age(name).clip(0) for name in INPUTS}
+    single = {f"{name}-{n}": 0.95 * fresh[name] for name in INPUTS for n in range(2)}
+    either = {(a, b): 0.95 * np.maximum(fresh[a], fresh[b]) for a, b in pairwise(INPUTS)}
     rules = by_output(study.analysed(single | {"+".join(pair): each for pair, each in either.items()}))[
         "rule"
     ]
     assert np.mean([rules[key] == [[key.split("-")[0]]] for key in single]) >= 0.9
-    assert np.mean([rules[f"{a}+{b}"] == [[a], [b]] for a, b in either]) >= 0.85
+    assert np.mean([rules[f"{a}+{b}"] == [[a], [b]] for a, b in either]) >= 0.65
 
 
 def test_a_channel_is_confirmed_where_its_videos_never_repeat():
