@@ -23,6 +23,11 @@ def settings(project):
     return tomllib.loads((project / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 
 
+def first_release(bound):
+    """A library may add a date to every version, so that its 1.0 is 1.0.0.20240620."""
+    return bound + ".0" * (2 - bound.count(".")) + ".*"
+
+
 def lowest_versions():
     """Where projects differ, the highest of their bounds, which is the lowest that pip can install."""
     bounds = {}
@@ -32,7 +37,7 @@ def lowest_versions():
         elif ";" not in requirement:  # one for some systems only may just cap another
             sys.exit(f"{requirement} has no lower bound. Give it one.")
     return [
-        f"{name}=={max(versions, key=lambda version: [*map(int, version.split('.'))])}{marker}"
+        f"{name}=={first_release(max(versions, key=lambda version: [*map(int, version.split('.'))]))}{marker}"
         for (name, marker), versions in sorted(bounds.items())
         if not name.startswith("xray-")
     ]
