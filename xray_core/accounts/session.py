@@ -134,6 +134,10 @@ class Session:
             self._latest = page, clean, reading
         return self._latest[1:]
 
+    @property
+    def latest_page(self) -> Page | None:
+        return self._latest[0] if self._latest else None
+
     def read(self, page: Page) -> Reading:
         return self.as_stored(page)[1]
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from xray_core.cli import options as shared
+from xray_core.cli.readings import print_outputs
 from xray_core.errors import XRayError
 from xray_core.report.text import counted, plain
 
@@ -116,7 +117,7 @@ def _print(step: Step) -> None:
 
 def _print_pages(pages: list[dict[str, Any]], out: Path) -> None:
     from xray_core.files.trial_folder import RECORD
-    from xray_core.report.terminal.console import new_console, print_table
+    from xray_core.report.terminal.console import new_console
 
     console = new_console()
     for page in pages:
@@ -124,17 +125,7 @@ def _print_pages(pages: list[dict[str, Any]], out: Path) -> None:
         read = counted(len(outputs), "output") if outputs else page["state"].replace("_", " ")
         heading = plain(f"{page['file']}, from {page['url']}: {read}. {page['note']}")
         console.print(f"\n{heading}", style="bold", soft_wrap=True)
-        rows = [
-            (
-                each["id"],
-                each["kind"],
-                each["title"],
-                " ".join(filter(None, (each["price"], each["currency"]))),
-            )
-            for each in outputs[:LISTED]
-        ]
-        if rows:
-            print_table(console, "", ("Id", "Kind", "Title", "Price"), rows)
+        print_outputs(console, "", outputs[:LISTED])
         if len(outputs) > LISTED:
             console.print(f"{RECORD} lists the other {len(outputs) - LISTED:,}.")
     pictures = sum(bool(page["screenshot"]) for page in pages)

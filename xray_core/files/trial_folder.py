@@ -12,6 +12,7 @@ from typing import Any
 from xray_core.errors import XRayError
 from xray_core.files.folders import private_folder
 from xray_core.files.pages import PAGE_LIMIT, read_page
+from xray_core.files.readings import described
 from xray_core.files.text import read_bytes
 from xray_core.files.writing import write_bytes, write_text
 from xray_core.model import USABLE_STATES, OptionValue, Page, Reading
@@ -100,14 +101,5 @@ def _keep_page(folder: Path, name: str, seen: Seen) -> dict[str, Any]:
         "part": page.part,
         "state": reading.state,
         "note": reading.note,
-        "outputs": [
-            {
-                "id": output.id,
-                "title": output.title,
-                "kind": output.kind,
-                "price": f"{output.price.amount:f}" if output.price else None,
-                "currency": output.price.currency if output.price else None,
-            }
-            for output in reading.outputs
-        ],
+        "outputs": [described(output) for output in reading.outputs],
     }

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from xray_core.files.trial_folder import Seen
@@ -128,7 +128,8 @@ class Trial:
             and last
             and all(last.page != each.page for each in self.seen)
         ):
-            self.seen.append(last)  # such as a robot check, or a history that lacks the input
+            # Such as a robot check, or a history that lacks the input.
+            self.seen.append(replace(last, screenshot=result.last_view))
         if study := self.setting.study:
             study.log(result.actions)
         return result

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import time
 import traceback
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Literal
@@ -59,6 +59,7 @@ class JobResult:
     unsure: set[str] = field(default_factory=set)  # those of `settled` that may have arrived all the same
     titles: dict[str, str] = field(default_factory=dict)
     pages: list[Collected] = field(default_factory=list)
+    last_view: bytes | None = None  # of an outlined job that was stopped: a PNG of where it ended
     allowance: int | None = None
     failure: Failure | None = None
     browser: Mapping[str, str] = field(default_factory=dict)  # its version and settings, if one started
@@ -71,7 +72,7 @@ def run_job(resources: Resources, job: Job) -> JobResult:
     )
     account = Account(session)
     try:
-        with closing(session):
+        with closing(session), _last_view_kept(session, result):
             if job.hook == "collect_outputs":
                 _attempt(session, job.hook, "", partial(_collect, session, account, result))
             elif job.hook == "input_allowance":
@@ -85,6 +86,19 @@ def run_job(resources: Resources, job: Job) -> JobResult:
         result.failure = replace(failure, message=resources.scrub(failure.message))
     spare_further_tries(session, (key for page in result.pages for key in page.pictures))
     return result
+
+
+@contextmanager
+def _last_view_kept(session: Session, result: JobResult) -> Iterator[None]:
+    ended = False
+    try:
+        yield
+        ended = not any(result.settled.values())
+    finally:
+        # A browser that has failed to load a page shows nothing of the site, and may be slow to say so.
+        stuck = any(action.outcome in ("network", "browser") for action in result.actions)
+        if result.job.outlined and not (ended or stuck) and (page := session.latest_page):
+            result.last_view = outlined_screenshot(session, page)
 
 
 def _attempt(session: Session, hook: Hook, target: str, action: Callable[[], None]) -> str:

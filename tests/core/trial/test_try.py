@@ -37,7 +37,8 @@ def test_it_tells_each_step_and_saves_pages_that_read_the_same(out):
     page = record["pages"][-1]
     assert page["context"] == "two-person-tent" and page["outputs"][0]["id"] in shown
     again = printed("parse", out / page["file"], "--service", "site", "--url", page["url"])
-    assert [each["id"] for each in again["outputs"]] == [each["id"] for each in page["outputs"]]
+    assert again["outputs"] == page["outputs"]
+    assert page["outputs"][0]["attributes"].keys() == {"shelf", "brand"} and "shelf:" in shown
 
 
 @pytest.mark.browser
@@ -46,6 +47,13 @@ def test_a_browser_leaves_screenshots_with_outlines(out):
     picture = Image.open(BytesIO((out / record["pages"][0]["screenshot"]).read_bytes())).convert("RGB")
     colours = {colour: count for count, colour in picture.getcolors(2**24)}
     assert colours[0xE6, 0x00, 0x7E] > 1000
+
+
+@pytest.mark.browser
+def test_a_browser_shows_the_page_that_stopped_it(out):
+    refusal("try", "--service", "site", "--browser", "--sandbox", "captcha=a01", "--out", out)
+    (page,) = json.loads((out / "try.json").read_text())["pages"]
+    assert page["state"] == "captcha" and Image.open(out / page["screenshot"]).getbbox()
 
 
 @pytest.mark.parametrize(
