@@ -74,6 +74,15 @@ def test_guests_are_audited_without_accounts(five_videos):
     assert min(result["accuracy"]["precision"], result["accuracy"]["recall"]) >= 0.8
 
 
+def test_a_video_whose_arrival_cannot_be_checked_counts_as_held_and_the_result_says_so(five_videos):
+    unreadable = ("--sandbox", "always=broken_history", "--option", "history_wait=0")
+    result = audit("youtube", *five_videos, *unreadable, "--accounts", 12, "--rounds", 1, "--seed", 1)
+    collection = result["collection"]
+    assert (collection["inputs_unsure"], collection["inputs_absent"]) == (30, [])
+    assert "whose arrival could not be checked: 30" in json.dumps(result)
+    assert result["accuracy"]["recall"] >= 0.8
+
+
 def test_a_killed_audit_records_no_watched_video_as_absent(killed_audit, tmp_path):
     # Each account gets more videos than the first page of its history holds.
     (tmp_path / "videos.txt").write_text("".join(f"video{number:06}\n" for number in range(24)))

@@ -19,7 +19,7 @@ _PRIVATE = re.compile(
 )
 _LABEL_WORD = (
     r"(?:product|item|video|page|site|website|article|book|search|query|querie|keyword|term|topic|interest"
-    r"|subject|title|name|url|link|input|list|id|asin|isbn|sku|note|description|category|my"
+    r"|subject|body|title|name|url|link|input|list|id|asin|isbn|sku|note|description|category|my"
     r"|produkte?|produit|producto|produto|prodott[oi]|artikel|titel|titre|título|suchbegriffe?|searche)s?"
 )
 _LABEL = re.compile(rf"{_LABEL_WORD}(?:[ _-]?{_LABEL_WORD}){{0,2}}:?", re.IGNORECASE)

@@ -114,6 +114,7 @@ def test_a_sample_follows_the_seed_and_may_be_of_the_latest(read):
         ("a.txt", '{"things": [{"thing": "tent"}, {"thing": "stove"}]}', ""),
         ("a.json", '[{"id": 1, "input": "tent"}, {"id": 2, "input": "stove"}]', ""),
         ("a.csv", "Product\ntent\nstove\n", "'Product' was taken for a header"),
+        ("a.csv", "body\ntent\nstove\n", "'body' was taken for a header"),
         ("a.txt", "Search terms:\ntent\nstove\n", "was taken for a header"),
         ("a.csv", "Spring list\nProduct\ntent\nstove\n", "line 2: 'Product' was taken for a header"),
         ("a.txt", '```json\n// Camping\n[\n"tent", "stove"\n]\n```\n', ""),

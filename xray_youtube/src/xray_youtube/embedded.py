@@ -136,4 +136,4 @@ def text(value: Any) -> str:
     if not isinstance(value, str):
         return ""
     # The site sometimes cuts a title in the middle of an emoji.
-    return " ".join(value.encode(errors="ignore").decode().split())
+    return " ".join(value.encode(errors="ignore").decode().replace("\0", "").split())
