@@ -116,6 +116,8 @@ def missing(marker):
             return str(error)
     if marker == "dovecot" and not shutil.which("dovecot", path=f"{os.environ['PATH']}:/usr/sbin"):
         return "Dovecot is not installed (on Debian: apt-get install dovecot-imapd)."
+    if marker == "posix" and os.name != "posix":
+        return "Windows lacks what this test needs."
     if marker == "proxy" and not (shutil.which("tinyproxy") and shutil.which("microsocks")):
         return "The proxy servers are not installed (on Debian: apt-get install tinyproxy-bin microsocks)."
     return None

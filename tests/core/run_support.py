@@ -89,7 +89,7 @@ def kill_at_random_moments(kills, command, study, jobs):
         time.sleep(draw.uniform(0, 0.04))
         process.kill()
         process.communicate()
-        assert process.returncode == -signal.SIGKILL
+        assert process.returncode == (-signal.SIGKILL if os.name == "posix" else 1)
 
 
 def outcome(study):

@@ -1,8 +1,6 @@
 """The adapter in live mode, against Dovecot and an SMTP server that delivers into it."""
 
-import grp
 import os
-import pwd
 import shutil
 import socket
 import ssl
@@ -134,6 +132,9 @@ class Servers:
 
 @contextmanager
 def dovecot(folder, servers):
+    import grp  # not at the top, since Windows has neither
+    import pwd
+
     # Dovecot will not serve mail as root, and without root it cannot change its user.
     is_root = os.geteuid() == 0
     user = pwd.getpwnam("nobody") if is_root else pwd.getpwuid(os.geteuid())

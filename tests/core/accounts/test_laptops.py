@@ -79,6 +79,7 @@ def test_chrome_is_found_on_windows(home, monkeypatch, root):
     assert "--do-not-de-elevate" in settings.flags(home, Persona(), live=True)
 
 
+@pytest.mark.posix
 def test_a_mac_prefers_chrome_for_testing(home, monkeypatch):
     monkeypatch.setattr(sys, "platform", "darwin")
     for name in ("Chromium", "Google Chrome", "Google Chrome for Testing"):
@@ -86,6 +87,7 @@ def test_a_mac_prefers_chrome_for_testing(home, monkeypatch):
         assert chrome.find_browser() == installed
 
 
+@pytest.mark.posix
 def test_a_snap_gets_its_own_driver_and_a_folder_that_it_can_see(home, tmp_path):
     for name in ("snap/chromium", "snap/chromium.chromedriver", "bin/chromium-browser", "bin/chromedriver"):
         program(tmp_path / name)
@@ -99,6 +101,7 @@ def test_a_snap_gets_its_own_driver_and_a_folder_that_it_can_see(home, tmp_path)
     assert program(tmp_path / "bin/google-chrome") == chrome.find_browser()
 
 
+@pytest.mark.posix
 def test_a_missing_driver_is_downloaded_once_and_that_is_said(home, tmp_path, monkeypatch, caplog):
     program(tmp_path / "bin/chrome")
     manager(tmp_path, monkeypatch, downloads := program(tmp_path / "cache/chromedriver"))
@@ -109,6 +112,7 @@ def test_a_missing_driver_is_downloaded_once_and_that_is_said(home, tmp_path, mo
     assert chrome.find_driver() == downloads and not (tmp_path / "asked").read_text()
 
 
+@pytest.mark.posix
 def test_a_failed_download_names_the_way_on(home, tmp_path, monkeypatch):
     program(tmp_path / "bin/chrome")
     monkeypatch.setenv("SE_MANAGER_PATH", program(tmp_path / "manager", "#!/bin/sh\nexit 65"))
@@ -117,6 +121,7 @@ def test_a_failed_download_names_the_way_on(home, tmp_path, monkeypatch):
 
 
 @pytest.mark.browser
+@pytest.mark.posix
 def test_doctor_gets_past_a_driver_that_chrome_has_outgrown(tmp_path, monkeypatch):
     manager(tmp_path, monkeypatch, chrome.find_driver())
     old = program(tmp_path / "bin/chromedriver", OLD_DRIVER)

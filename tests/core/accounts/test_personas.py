@@ -124,6 +124,7 @@ def test_a_sign_in_has_the_accounts_levels(web, tmp_path, confined, monkeypatch)
 
 @pytest.mark.browser
 @pytest.mark.parametrize("key", ["Enter", "Ctrl-C"])
+@pytest.mark.posix
 def test_a_sign_in_survives_the_key_that_ends_it(tmp_path, confined, key):
     study = tmp_path / "study"
     page = "<script>fetch('/sign-in').then(() => fetch('/done'))</script>"

@@ -182,6 +182,7 @@ def browsers_of(study):
 
 
 @pytest.mark.browser
+@pytest.mark.posix
 def test_a_crashed_browser_a_frozen_one_and_a_killed_run_lose_nothing_and_leave_nothing(
     tmp_path, inputs_file
 ):

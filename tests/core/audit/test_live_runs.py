@@ -127,6 +127,7 @@ def test_a_visit_is_not_added_to_a_round_of_long_ago(live, study):
     assert results["rounds_used"] == [2]
 
 
+@pytest.mark.posix
 def test_login_opens_a_plain_browser_on_the_profile_that_runs_use(study, tmp_path, monkeypatch):
     browser = tmp_path / "browser"
     browser.write_text(f'#!/bin/sh\nprintf "%s\\n" "$@" >> {tmp_path / "arguments"}\n')

@@ -1,6 +1,5 @@
 """Whatever befalls a run, repeating the command ends where an undisturbed run does."""
 
-import resource
 import signal
 
 import pytest
@@ -37,6 +36,7 @@ def test_a_killed_audit_of_a_recipe_records_every_holder(killed_audit, inputs_fi
     killed_audit("site", "--inputs", inputs, "--accounts", 10, *SLOWLY, moments=(3, 12))
 
 
+@pytest.mark.posix
 def test_ctrl_c(undisturbed_small, study):
     process = start("run", *SMALL_KIOSK, "--study", study, *SLOWLY)
     wait_until(lambda: progress(study) > 12, process)
@@ -49,7 +49,10 @@ def test_ctrl_c(undisturbed_small, study):
 
 
 @pytest.mark.parametrize("room", [20_000, 200_000, 600_000])
+@pytest.mark.posix
 def test_a_full_disk(undisturbed_small, study, room):
+    import resource
+
     def fill_disk():
         resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
 

@@ -106,6 +106,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
+@pytest.mark.posix
 def test_rewriting_keeps_links_and_permissions(tmp_path):
     real, link = tmp_path / "new" / "real", tmp_path / "link"
     write_text(real, "old")
