@@ -1,5 +1,8 @@
+import csv
 import json
+import sqlite3
 from collections import Counter
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -81,6 +84,22 @@ def test_a_video_whose_arrival_cannot_be_checked_counts_as_held_and_the_result_s
     assert (collection["inputs_unsure"], collection["inputs_absent"]) == (30, [])
     assert "whose arrival could not be checked: 30" in json.dumps(result)
     assert result["accuracy"]["recall"] >= 0.8
+
+
+def test_reparse_recovers_positions_and_attributes_from_stored_pages(five_videos, tmp_path):
+    def exported(name):
+        assert xray("export", study, "--out", tmp_path / name).returncode == 0
+        with (tmp_path / name / "observations.csv").open(encoding="utf-8", newline="") as table:
+            return list(csv.DictReader(table))
+
+    study = tmp_path / "study"
+    audit("youtube", *five_videos, "--accounts", 6, "--rounds", 1, "--seed", 1, "--study", study)
+    whole = exported("whole")
+    assert all(any(row[name] for row in whole) for name in ("rank", "shelf", "channel", "advertiser"))
+    with closing(sqlite3.connect(study / "study.sqlite")) as db, db:  # as the first release stored it
+        db.execute("UPDATE observations SET position = NULL, description = NULL")
+    assert xray("reparse", study).returncode == 0
+    assert exported("recovered") == whole
 
 
 def test_a_killed_audit_records_no_watched_video_as_absent(killed_audit, tmp_path):
