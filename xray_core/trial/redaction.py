@@ -19,12 +19,17 @@ _SECRET_NAME = (
     r"|(?:first|last|full|given|family)[-_]?name|(?<![a-z])(?:[su]id|sig|key|pwd)(?![a-z])"
 )
 _QUOTE = r"""(?:\\{0,8}(?:["']|&quot;))"""
+# In JSON a value may hold anything. JSON within a string has more backslashes before each quotation mark.
+_JSON_OPENING = r"""(?P<closing>(?P<depth>\\{0,8})(?:["']|&quot;))\s{0,3}:\s{0,3}(?P=closing)"""
+_JSON_ESCAPE = r"(?P=depth)\\(?:(?P=depth)\\|(?P=closing))"
+_JSON_VALUE = rf"(?:{_JSON_ESCAPE}|(?!(?P=closing)).){{1,20000}}+(?=(?P=closing))"
 # Every repeat is bounded or cannot be re-entered, so that no page takes long.
 _NAMED_VALUE = re.compile(
-    rf"""((?:{_SECRET_NAME})[\w-]{{0,30}}+)(?:"""
-    rf"""({_QUOTE}?\s{{0,3}}[:=]\s{{0,3}}{_QUOTE})(?:(?!{_QUOTE})[^<>\n]){{1,4000}}+"""  # a quoted text
-    rf"""|({_QUOTE}: ?)-?\d[\d.]*+"""  # a number in JSON
-    rf"""|(=|%3D)[^\s"'&;<>\\]++)""",  # in an address or a cookie
+    rf"""(?P<name>(?:{_SECRET_NAME})[\w-]{{0,30}}+)(?:"""
+    rf"""(?P<json>{_JSON_OPENING}){_JSON_VALUE}"""
+    rf"""|(?P<text>{_QUOTE}?\s{{0,3}}[:=]\s{{0,3}}{_QUOTE})(?:(?!{_QUOTE})[^<>\n]){{1,4000}}+"""  # a quoted text
+    rf"""|(?P<number>{_QUOTE}: ?)-?\d[\d.]*+"""  # a number in JSON
+    rf"""|(?P<word>=|%3D)[^\s"'&;<>\\]++)""",  # in an address or a cookie
     re.IGNORECASE,
 )
 _PATTERNS = {
@@ -79,8 +84,9 @@ class Redactor:
 
     def _without_value(self, found: re.Match[str]) -> str:
         self.counts["tokens and personal fields"] += 1
-        name, before_text, before_number, before_word = found.groups()
-        return f"{name}{before_number}0" if before_number else f"{name}{before_text or before_word}{BLANK}"
+        if before_number := found["number"]:
+            return f"{found['name']}{before_number}0"
+        return f"{found['name']}{found['json'] or found['text'] or found['word']}{BLANK}"
 
 
 def _as_in_json(word: str) -> str:
