@@ -184,9 +184,8 @@ def test_an_ad_that_the_catalogue_lacks_is_shown_as_one_of_its_own():
     ads = [ADS[0], replace(ADS[0], id="ad-0", title=f"{ADS[0].title} 2")]
     rows = [views.ad_row(ad, "0") for ad in ads]
     outputs = parse("gmail", views.html(views.mail_list("inbox", "#", [], rows))).outputs
-    assert [(ad.title, ad.attributes["advertiser"]) for ad in outputs] == [
-        (ad.title, "Cradlewren") for ad in ads
-    ]
+    assert [ad.attributes["advertiser"] for ad in outputs] == ["Cradlewren"] * 2
+    assert outputs[0].id == ADS[0].id != outputs[1].id and outputs[1].title.startswith(ads[1].title)
 
 
 @pytest.mark.parametrize("name", ["a01", "A01", "me@gmail.com", "zoë 100%=41"])

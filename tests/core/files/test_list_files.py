@@ -112,7 +112,7 @@ def test_plain_files_load_no_heavy_library(tmp_path):
     script = """
 import pathlib, sys
 from xray_core import prices
-from xray_core.files import imported, lists, pages
+from xray_core.files import inputs, lists, pages
 lists.read_list(pathlib.Path(sys.argv[1]), "input"), pages.read_page(pathlib.Path(sys.argv[1]))
 prices.parse_price("1.199,00 EUR")
 print(sorted({"pandas", "numpy", "openpyxl", "babel", "charset_normalizer"} & set(sys.modules)))
