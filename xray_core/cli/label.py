@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-import shlex
 from collections import Counter
 from pathlib import Path
 from typing import Annotated
@@ -9,6 +8,7 @@ from typer import Option
 
 from xray_core.cli import data_options as data
 from xray_core.cli.options import pairs
+from xray_core.commands import quoted
 from xray_core.errors import XRayError
 
 _MOST_LISTED = 12
@@ -71,5 +71,5 @@ def label(
         print(f"{sum(count for _, count in others):>7,}  ({len(others):,} other topics)")
     print(f"{unlabelled:>7,}  (no topic)")
     print("The model makes mistakes. Correct the column `topic` before you look at any result. Then run:")
-    command = ["xray analyze", shlex.quote(str(folder)), *layout.flags(), "--labels", shlex.quote(str(out))]
+    command = ["xray analyze", quoted(folder), *layout.flags(), "--labels", quoted(out)]
     print(f"  {' '.join(command)}")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import shlex
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,6 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from xray_core.commands import quoted
 from xray_core.errors import XRayError
 from xray_core.files import cells
 from xray_core.files.fitting import Fit, fit
@@ -42,7 +42,7 @@ def read_tables(path: Path, layout: Layout | None = None, attributes: Sequence[s
     placement_path = None if single else _only_file(path, "placement")
 
     def command(likely: Layout) -> str:
-        return " ".join(["xray analyze", shlex.quote(str(path)), *likely.flags()])
+        return " ".join(["xray analyze", quoted(path), *likely.flags()])
 
     placement = _open(placement_path, layout, "input") if placement_path else None
     placed_fit, seen_fit = fit(placement, _open_observations(path, layout), layout, attributes, command)

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import shlex
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from xray_core.commands import quoted
 from xray_core.errors import XRayError
 from xray_core.files.tables import column_name, shown
 
@@ -103,4 +103,4 @@ def number_name(name: str) -> str:
 
 
 def _flag(option: str, value: str) -> str:
-    return f"--{option} {shlex.quote(value)}"
+    return f"--{option} {quoted(value)}"
