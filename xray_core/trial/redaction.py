@@ -27,7 +27,7 @@ _JSON_VALUE = rf"(?:{_JSON_ESCAPE}|(?!(?P=closing)).){{1,20000}}+(?=(?P=closing)
 _NAMED_VALUE = re.compile(
     rf"""(?P<name>(?:{_SECRET_NAME})[\w-]{{0,30}}+)(?:"""
     rf"""(?P<json>{_JSON_OPENING}){_JSON_VALUE}"""
-    rf"""|(?P<text>{_QUOTE}?\s{{0,3}}[:=]\s{{0,3}}{_QUOTE})(?:(?!{_QUOTE})[^<>\n]){{1,4000}}+"""  # a quoted text
+    rf"""|(?P<text>{_QUOTE}?\s{{0,3}}[:=]\s{{0,3}}{_QUOTE})(?:(?!{_QUOTE})[^<>\n]){{1,4000}}+"""
     rf"""|(?P<number>{_QUOTE}: ?)-?\d[\d.]*+"""  # a number in JSON
     rf"""|(?P<word>=|%3D)[^\s"'&;<>\\]++)""",  # in an address or a cookie
     re.IGNORECASE,
