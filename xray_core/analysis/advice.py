@@ -43,24 +43,22 @@ def advise(tables: Tables, findings: pd.DataFrame, coverage: float | None) -> st
     unsure = int((leads & ~(findings["confirmed"] & (findings["probability"] >= 0.8))).sum())
     if not unsure:
         return "No lead is left open. More accounts or rounds could only reveal weaker targeting."
-    state = f"{unsure:,} of {int(leads.sum()):,} leads {'is' if unsure == 1 else 'are'} still open"
     rounds = _rounds(tables, findings, coverage)
     if needed <= accounts and unsure <= 0.15 * leads.sum():
-        return f"There are enough accounts for typical targeting here; {state}. {rounds}"
+        return f"There are enough accounts for typical targeting here; some leads are still open. {rounds}"
     more = max(needed - accounts, 2 * ceil(accounts / 6))
-    return f"{state}: about {more} more accounts would help. {rounds}"
+    return f"Some leads are still open: about {more} more accounts would help. {rounds}"
 
 
 def advise_stepped(tables: Tables, findings: pd.DataFrame) -> str:
     leads = findings["verdict"].isin([TARGETED, SUPPRESSED]) | findings["confirmed"]
     if not leads.any():
         return ""
-    if not (unsure := int((leads & ~findings["confirmed"]).sum())):
+    if findings["confirmed"][leads].all():
         return "No lead is left open. More accounts could only reveal weaker targeting."
     return (
-        f"{unsure:,} of {int(leads.sum()):,} leads {'is' if unsure == 1 else 'are'} still open: about "
-        f"{max(2, tables.schedule.accounts // 2)} more accounts would help. Once every input has arrived, "
-        "more rounds in the same accounts add little."
+        f"Some leads are still open: about {max(2, tables.schedule.accounts // 2)} more accounts would help. "
+        "Once every input has arrived, more rounds in the same accounts add little."
     )
 
 
@@ -70,9 +68,8 @@ def _rounds(tables: Tables, findings: pd.DataFrame, coverage: float | None) -> s
     once = (counts == 1).sum() / max(1, int((counts > 0).sum()))
     if coverage is None or coverage >= 0.9 or once < 0.25:
         return "More rounds would add little."
-    factor = (
-        2 if log(0.1) / log(1 - coverage) < 3 else 4
-    )  # a study is tested again only when its rounds double
+    # A study is tested again only when its rounds double.
+    factor = 2 if log(0.1) / log(1 - coverage) < 3 else 4
     return f"About {factor} times the rounds may help too, as many targeted outputs were seen only once."
 
 

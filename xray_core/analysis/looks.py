@@ -15,8 +15,8 @@ from xray_core.study.visits import NEARLY_ALL
 Visits = Mapping[int, Collection[str]]  # by round, the accounts that completed it
 
 FIRST_SHARE = 0.7  # for the rounds that were planned
-_EARLY_SHARE = 0.05  # for all looks before those are done
-_LATER_SHARE = 1 - FIRST_SHARE - _EARLY_SHARE
+EARLY_SHARE = 0.05  # for all looks before those are done
+_LATER_SHARE = 1 - FIRST_SHARE - EARLY_SHARE
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def scheduled_looks(visits: Visits, starts: Collection[int], planned: int) -> li
         ends = [counted[(planned << step) - 1] for step in range((len(counted) // planned).bit_length())]
         spent = {end: next(shares) for end in ends}
         if rounds[-1] not in spent:
-            spent[rounds[-1]] = 0 if ends or period else _EARLY_SHARE / (planned - 1)
+            spent[rounds[-1]] = 0 if ends or period else EARLY_SHARE / (planned - 1)
         for end, share in spent.items():
             chosen, accounts = equal_visits({number: visits[number] for number in rounds if number <= end})
             looks.append(Look(chosen, accounts, share, period))
@@ -56,7 +56,7 @@ def stepped_looks(visits: Visits, ends: Collection[int]) -> list[Look]:
     while due[-1] <= rounds[-1]:
         due.append(2 * due[-1])
     spent = {end: next(shares) for end in due if end <= rounds[-1]}
-    spent.setdefault(rounds[-1], 0 if spent else _EARLY_SHARE / (due[0] - 1))
+    spent.setdefault(rounds[-1], 0 if spent else EARLY_SHARE / (due[0] - 1))
     parts = (([number for number in rounds if number <= end], share) for end, share in spent.items())
     return [
         Look(part, sorted({name for n in part for name in visits[n]}), share) for part, share in parts if part

@@ -13,6 +13,7 @@ from xray_core.analysis.conclusion import nothing_confirmed
 from xray_core.analysis.dataset import Dataset
 from xray_core.analysis.deletion import deletion_rows
 from xray_core.analysis.intake import about_unused, asked_of_study, from_files
+from xray_core.analysis.looks import EARLY_SHARE
 from xray_core.analysis.obstacles import about_single_sightings
 from xray_core.analysis.questions import Questions
 from xray_core.analysis.response import response
@@ -115,7 +116,9 @@ def _analysed(head: Document, dataset: Dataset, algorithm: str | None, seed: int
     final = [look for look in latest if look.window.period == looks[-1].window.period]
     obstacles = list(dict.fromkeys([*record.obstacles, *(each for look in final for each in look.obstacles)]))
     unused = about_unused(dataset)
-    advice = [max(latest, key=_open_leads).advice]
+    # A look that could confirm next to nothing waits for rounds, whatever the accounts.
+    due = [look for look in latest if look.window.share > EARLY_SHARE]
+    advice = [max(due, key=_open_leads).advice] if due else []
     if not tallies["confirmed"]:
         obstacles += about_single_sightings(looks[-1].tables)
         advice[:0] = nothing_confirmed(tallies, keenest, obstacles, unused)

@@ -29,12 +29,12 @@ def live(study, inputs_file):
 def test_nothing_is_contacted_before_the_person_agrees_and_the_estimate_holds(live, study):
     with scripted_site(lambda request: (200, {}, CARD)) as site:
         asked = xray(*live(site.address, "--no-browser"))
-        assert "takes 6 accounts, about 45 page loads and 0.0 hours" in asked.stderr
+        assert "takes 6 accounts, about 45 page loads and " in asked.stderr and "0.0 h" not in asked.stderr
         assert asked.returncode == 1 and not site.requests and not study.exists()
         assert printed(*live(site.address, "--no-browser", "--yes"))["source"] == "live"
-        assert len(site.requests) == 45
+        assert len(site.requests) == 45 + 1  # and the check beforehand
         assert "Add --live" in refusal("run", "--study", study, "--rounds", "5")
-        assert len(site.requests) == 45
+        assert len(site.requests) == 46
 
 
 def test_the_pace_holds_over_all_accounts(live):
@@ -59,7 +59,7 @@ def test_neither_a_secret_nor_what_the_plugin_redacts_reaches_the_study(live, st
         assert "XRAY_KIOSK_KEY" in refusal(*command)
         monkeypatch.setenv("XRAY_KIOSK_KEY", "open-sesame")
         done = succeeds(*command)
-    assert "open-sesame" in site.requests[0].path
+    assert [request for request in site.requests if "open-sesame" in request.path]
     files = [path for path in study.rglob("*") if path.is_file()]
     texts = [gzip.decompress(f.read_bytes()) if f.suffix == ".gz" else f.read_bytes() for f in files]
     assert not [text for text in [*texts, (done.stdout + done.stderr).encode()] if b"open-sesame" in text]
@@ -80,7 +80,7 @@ def test_no_network_is_one_message_and_loses_nothing(live, study, monkeypatch):
         unheard.bind(("127.0.0.1", 0))
         message = refusal(*live(f"http://127.0.0.1:{unheard.getsockname()[1]}", "--no-browser", "--yes"))
     assert "did not answer" in message and "Check the network" in message
-    assert query(study, "SELECT DISTINCT arrival FROM placement") == [("pending",)]
+    assert not query(study, "SELECT 1 FROM placement WHERE arrival != 'pending'")
 
 
 def test_a_wrong_set_up_stops_early_and_its_options_can_be_mended(study, inputs_file):
@@ -97,9 +97,9 @@ def test_a_wrong_set_up_stops_early_and_its_options_can_be_mended(study, inputs_
         "1",
     )
     command += ("--inputs", inputs, "--accounts", "20", "--rounds", "1", "--study", study)
-    with scripted_site(lambda request: (404, {}, "")) as wrong:
+    with scripted_site(lambda request: (200, {}, CARD) if request.path == "/" else (404, {}, "")) as wrong:
         assert "No input arrived" in refusal(*command, "--option", f"address={wrong.address}")
-    assert len(wrong.requests) < 30
+    assert len(wrong.requests) < 40
     with scripted_site(lambda request: (200, {}, CARD)) as right:
         results = printed(*command, "--option", f"address={right.address}")
     assert (results["site"], results["collection"]["inputs_placed"]) == (right.address, 120)

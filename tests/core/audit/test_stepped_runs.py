@@ -69,7 +69,7 @@ def test_a_paused_account_rejoins_and_is_tested_against_the_rounds_as_drawn(undi
     visits = [
         number for (number,) in query(study, "SELECT round FROM visits WHERE account = 'a01' AND finished")
     ]
-    assert visits[-2:] == [13, 14] and 12 not in visits
+    assert visits[-2:] == [13, 14] and 5 not in visits
     assert schedule(study) == schedule(undisturbed_stepped) and len(arrivals(study)) == len(schedule(study))
     assert results["accounts_used"] == 8 and results["accuracy"]["precision"] >= 0.8
 

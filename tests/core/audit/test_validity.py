@@ -91,10 +91,9 @@ def test_unequal_collection_produces_no_finding(undisturbed, study):
 @settings(derandomize=True, max_examples=200, deadline=None)
 @given(st.dictionaries(st.integers(1, 8), st.sets(st.sampled_from("abcdef"), min_size=1)))
 def test_the_analysed_accounts_were_visited_in_the_same_rounds(done):
-    chosen = equal_visits({number: dict.fromkeys(names, 0) for number, names in done.items()})
-    assert bool(chosen) == any(len(names) > 1 for names in done.values())
-    assert all(set(names) <= done[number] for number, names in chosen.items())
-    assert set(Counter(name for names in chosen.values() for name in names).values()) <= {len(chosen)}
+    rounds, accounts = equal_visits(done)
+    assert bool(rounds) == (len(accounts) > 1) == any(len(names) > 1 for names in done.values())
+    assert all(set(accounts) <= done[number] for number in rounds)
 
 
 def test_a_changed_site_is_reported_and_its_pages_can_be_read_again(undisturbed, study):
@@ -158,7 +157,7 @@ def test_added_accounts_are_a_block_of_their_own(finished):
         (0, 20),
         (1, 6),
     ]
-    assert (results["accounts_used"], results["rounds_used"]) == (26, [3, 4])
+    assert (results["accounts_used"], results["rounds_used"]) == (26, [1, 2, 3, 4])
 
 
 def test_the_deletion_audit_tells_forgetting_from_remembering(tmp_path):

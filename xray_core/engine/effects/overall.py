@@ -137,4 +137,4 @@ def overlap_contrast(overlap: Floats, inside: Bools, visited: Bools) -> Contrast
     gaps = (without_one[0] - without_one[1])[(has | lacks).any(axis=0)]
     margin = float(student(np.array(len(gaps) - 1)) * np.sqrt((len(gaps) - 1) * gaps.var()))  # the jackknife
     sides = int(has.any(axis=0).sum()), int(lacks.any(axis=0).sum())
-    return Contrast(means[0], means[1], np.inf if np.isnan(margin) else margin, *sides)
+    return Contrast(means[0], means[1], margin if margin > 1e-9 else np.inf, *sides)

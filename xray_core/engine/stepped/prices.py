@@ -35,6 +35,8 @@ def compare_stepped_prices(seen: PriceSightings, turn: Ints, schedule: Schedule)
         pairs = np.flatnonzero(tested.rows == product)
         pairs = pairs[np.argsort(p[pairs], kind="stable")]
         pairs = pairs[: np.clip((p[pairs] <= FALSE_DISCOVERY_RATE).sum(), 1, _MOST_CAUSES)]
+        if len(pairs) > 1:
+            pairs = pairs[_not_explained_away(tested.inputs[pairs], logs.by_visit(product), schedule)]
         inputs = tested.inputs[pairs].tolist() or [int(schedule.varies.argmax())]
         _measure(result, inputs, logs.by_visit(product), schedule)
         if len(pairs) and result.causes[0].effect * tested.directions[pairs[0]] > 0:
@@ -50,13 +52,28 @@ def compare_stepped_prices(seen: PriceSightings, turn: Ints, schedule: Schedule)
     return results
 
 
+def _not_explained_away(inputs: Ints, logs: Floats, schedule: Schedule) -> Bools:
+    """The first input, and those that keep half of their effect when all are fitted together."""
+    y, x = map(np.nan_to_num, _regression(inputs.tolist(), logs, schedule))
+    alone = x @ y / np.maximum((x**2).sum(axis=1), SAME)
+    together = np.linalg.lstsq(x.T, y, rcond=None)[0]
+    return np.asarray((together * alone > alone**2 / 2) | (inputs == inputs[0]))
+
+
+def _regression(inputs: list[int], logs: Floats, schedule: Schedule) -> tuple[Floats, Floats]:
+    """The prices and the inputs' scopes, visit by visit, less a level for each account and each round."""
+    scopes = (schedule.scope([[index]]) for index in inputs)
+    y, *x = (_twice_centred(np.where(np.isnan(logs), np.nan, each)).ravel() for each in (logs, *scopes))
+    return y, np.array(x)
+
+
 def _measure(result: PriceResult, inputs: list[int], logs: Floats, schedule: Schedule) -> None:
-    """Fit the causes together, with a level for each account and for each round."""
+    """Fit the causes together."""
     known = ~np.isnan(logs)
     inside = np.array([schedule.scope([[index]]) for index in inputs])
-    y, *x = (_twice_centred(np.where(known, each, np.nan)).ravel() for each in (logs, *inside))
+    y, x = _regression(inputs, logs, schedule)
     witness = np.repeat(np.arange(schedule.accounts), schedule.rounds)
-    sizes = fit_sizes(y[None], np.array(x)[None], witness, strays=True)
+    sizes = fit_sizes(y[None], x[None], witness, strays=True)
     errors = sizes.errors.reshape(logs.shape)
     for index, has, effect, margin in zip(
         inputs, inside, sizes.effect[0].tolist(), sizes.margin[0].tolist(), strict=True
@@ -75,9 +92,7 @@ def _measure(result: PriceResult, inputs: list[int], logs: Floats, schedule: Sch
 
 
 def _guard_listing(result: PriceResult, listed: Bools, schedule: Schedule) -> None:
-    """Where an input decides when the product is shown, the prices compared differ in more than
-    that input.
-    """
+    """Where an input decides when the product is shown, the prices differ in more than that input."""
     if result.p > FALSE_DISCOVERY_RATE or listed[schedule.visited].all():
         return
     _, inputs, _, tails = promising_changes(np.where(schedule.visited, listed, np.nan)[None], schedule)

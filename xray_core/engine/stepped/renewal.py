@@ -39,10 +39,10 @@ class Renewal:
         logs = np.empty((*first.shape, len(self._seen)), np.float32)
         for start in np.unique(first).tolist():
             rows, columns = np.nonzero(first == start)
-            fit = seen[rows] @ self._seen[start].T + (~seen[rows] & visited) @ self._unseen[start].T
+            fit: Floats = seen[rows] @ self._seen[start].T + (~seen[rows] & visited) @ self._unseen[start].T
             fit[:, :start] = 0
             if start < len(visited):
-                fit[:, start:] -= np.logaddexp.reduce(fit[:, start:-1], axis=1, keepdims=True)
-                fit[:, start:] += np.log(len(visited) - start)
+                total = np.logaddexp.reduce(fit[:, start:-1], axis=1)
+                fit[:, start:] -= total[:, None] - np.log(len(visited) - start)
             logs[rows, columns] = fit
         return np.asarray(logs * seen.any(axis=1)[:, None, None])

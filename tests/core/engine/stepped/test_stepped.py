@@ -164,3 +164,16 @@ def test_a_channel_is_confirmed_where_its_videos_never_repeat():
     effects = analyze(study.placement, seen).effects.query("confirmed and measure == 'share'")
     right = effects["value"] == effects["input"] + "-channel"
     assert right.sum() >= 8 and (~right).sum() <= 1
+
+
+def test_an_input_that_arrives_beside_the_cause_of_a_price_is_no_second_cause():
+    study = Study(5)
+    echo = study.placement["input"] == "i3"
+    study.arrival["i3"] = np.where(np.arange(ACCOUNTS) < 7, study.arrival["i2"], study.arrival["i3"])
+    study.placement.loc[echo, "from_round"] = study.placement["account"].map(study.arrival["i3"])
+    prices = {
+        "lamp": 20 * np.where(study.has("i2"), 1.08, 1),
+        "desk": 90 * np.where(study.has("i4"), 1.1, 1) * np.where(study.has("i5"), 0.9, 1),
+    }
+    found = study.analysed({"lamp": 1, "desk": 1}, price=prices).prices.set_index("output")
+    assert found.loc["lamp", "proven"] == ["i2"] and set(found.loc["desk", "proven"]) <= {"i4", "i5"}
