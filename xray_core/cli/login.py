@@ -13,7 +13,8 @@ from xray_core.errors import XRayError
 def login(
     study: Annotated[Path, Option(metavar="DIR", help="The study's folder, which need not exist yet.")],
     names: Annotated[
-        list[str] | None, Argument(metavar="[ACCOUNT]...", help="By default, the paused ones, or all before a first run.")
+        list[str] | None,
+        Argument(metavar="[ACCOUNT]...", help="By default, the paused ones, or all before a first run."),
     ] = None,
     service: Annotated[str | None, Option(metavar="NAME", help="Needed until the study exists.")] = None,
     accounts: Annotated[

@@ -17,7 +17,7 @@ PAGES = {
     "/ads/outer": "<title>Ad</title><body class=ad><div><iframe src='@C/ads/inner'></iframe></div>",
     "/ads/inner": "<a href='go?to=1'><img src=/ad.png>Buy</a><script>1</script>",
     "/late": """<script>onload = () => setTimeout(() =>
-        document.body.innerHTML = '<iframe src="@B/ads/outer"></iframe>', 200)</script>""",
+        document.body.innerHTML = '<iframe src="@B/ads/outer"></iframe>', 700)</script>""",
     "/buttons": f"""<button hidden onclick="fetch('/wrong')">Yes</button>
         <iframe style="display: none" src="@C/hidden"></iframe>
         <x-wall>{SHADOW('<iframe src="@B/consent"></iframe>')}</x-wall><a id=next href=/ads/inner>Next</a>

@@ -75,4 +75,7 @@ def test_each_new_output_gets_a_picture_of_its_own_card(resources, levels):
     shot = Image.open(BytesIO(collected.screenshot)).convert("RGB")
     assert shot.height > 5000
     scale = 3 if levels else 1
+    column = [shot.getpixel((100 * scale, y)) for y in range(shot.height)]
+    for framed in map(ImageColor.getrgb, ("blue", "teal")):  # in other sites' frames, far out of view
+        assert sum(pixel == pytest.approx(framed, abs=20) for pixel in column) > 80 * scale
     assert [shot.getpixel((x * scale, 150 * scale)) for x in (206, 100)] == [(230, 0, 126), (255, 0, 0)]

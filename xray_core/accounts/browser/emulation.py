@@ -109,7 +109,10 @@ def _screen(device: Device) -> Answer:
         "height": height if device.handheld else 0,
         "screenWidth": width,
         "screenHeight": height,
-        "screenOrientation": {"type": "portraitPrimary" if height > width else "landscapePrimary", "angle": 0},
+        "screenOrientation": {
+            "type": "portraitPrimary" if height > width else "landscapePrimary",
+            "angle": 0,
+        },
         "deviceScaleFactor": device.pixel_ratio,
         "mobile": device.handheld,
     }

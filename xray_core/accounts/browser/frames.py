@@ -79,6 +79,7 @@ class Tab:
 
     def _attach(self, target: str) -> str:
         if target not in self._sessions:
+            self.line.call("", "Target.getTargets")  # Chrome knows a late frame as a target only once asked
             attached = self.line.call("", "Target.attachToTarget", targetId=target, flatten=True)
             self._sessions[target] = attached["sessionId"]
         return self._sessions[target]

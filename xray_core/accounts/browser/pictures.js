@@ -60,16 +60,22 @@ Object.assign(xray, {
     return "absent";
   },
 
+  /** An element and all within it, in open shadow roots too. */
+  allOf: (root) =>
+    [root, ...root.querySelectorAll("*")].flatMap((each) => (each.shadowRoot ? [each, ...xray.allOf(each.shadowRoot)] : each)),
+
+  holdsFrame(number) {
+    return this.allOf(this.elements[number]).some((each) => each.localName === "iframe");
+  },
+
   /** Images load late, and another site's frame is not drawn until it is in view. */
   async painted(numbers) {
-    const all = (root) =>
-      [root, ...root.querySelectorAll("*")].flatMap((each) => (each.shadowRoot ? [each, ...all(each.shadowRoot)] : each));
-    const held = numbers.flatMap((number) => all(this.elements[number]));
+    const held = numbers.flatMap((number) => this.allOf(this.elements[number]));
     const frames = async (count) => {
       while (count--) await new Promise(requestAnimationFrame);
     };
     const drawn = async () => {
-      await frames(window !== top || held.some((each) => each.localName === "iframe") ? 6 : 1);
+      await frames(window !== top || numbers.some((number) => this.holdsFrame(number)) ? 6 : 1);
       const images = held.filter((each) => each.localName === "img" && !each.complete && each.checkVisibility());
       await Promise.allSettled(images.map((image) => image.decode()));
     };

@@ -13,6 +13,7 @@ from xray_core.accounts.browser.devtools import Refused
 from xray_core.accounts.browser.frames import Element, Tab
 
 Box = list[float]  # left, top, right and bottom
+Cutout = tuple[Image.Image, Box]  # a card, and its place in the whole page
 
 LARGEST = (640, 640)
 MOST_SCREENS = 30
@@ -20,9 +21,44 @@ TALLEST_OVERVIEW = 8000
 
 
 def photograph(tab: Tab, cards: Mapping[str, Element]) -> dict[str, bytes]:
-    """A JPEG of each card that can be shown whole and uncovered. Cards on one screen share a screenshot."""
+    """A JPEG of each card that can be shown whole and uncovered."""
+    pictures = {}
+    for key, (picture, _) in _tour(tab, cards).items():
+        picture.thumbnail(LARGEST)
+        picture.save(file := BytesIO(), "JPEG", quality=80)
+        pictures[key] = file.getvalue()
+    return pictures
+
+
+def outlined(tab: Tab, cards: Collection[Element]) -> bytes:
+    """A PNG of the whole page. It may show the owner's details, so no study keeps it."""
+    framed = {}
+    for number, card in enumerate(cards):
+        with suppress(Refused, TimeoutError):
+            tab.run(card.frame, "outline", card.number)
+            if card.frame.owner or tab.run(card.frame, "holdsFrame", card.number):
+                framed[str(number)] = card
+    # Another site's frame is blank unless it is in view, so those cards are pasted in.
+    tab.line.call(tab.session, "Emulation.setScrollbarsHidden", hidden=True)  # as in the whole page's shot
+    cutouts = _tour(tab, framed).values()
+    size = tab.line.call(tab.session, "Page.getLayoutMetrics")["cssContentSize"]
+    clip = {**size, "height": min(size["height"], TALLEST_OVERVIEW), "scale": 1}
+    page = _screenshot(tab, clip=clip, captureBeyondViewport=True)
+    tab.line.call(tab.session, "Emulation.setScrollbarsHidden", hidden=False)
+    for frame in {card.frame for card in cards}:
+        with suppress(Refused, TimeoutError):
+            tab.run(frame, "endOutlines")
+    for picture, place in cutouts:
+        left, top, right, bottom = (round(edge * page.width / size["width"]) for edge in place)
+        page.paste(picture.resize((right - left, bottom - top)), (left, top))
+    page.save(file := BytesIO(), "PNG")
+    return file.getvalue()
+
+
+def _tour(tab: Tab, cards: Mapping[str, Element]) -> dict[str, Cutout]:
+    """Scroll to each card, and then back. Cards on one screen share a screenshot."""
     top, left = tab.top_of_latest_copy, dict(cards)
-    pictures: dict[str, bytes] = {}
+    cutouts: dict[str, Cutout] = {}
     start = tab.run(top, "view")
     for _ in range(MOST_SCREENS):
         if not left:
@@ -32,24 +68,10 @@ def photograph(tab: Tab, cards: Mapping[str, Element]) -> dict[str, bytes]:
             _reveal(tab, first)
         if in_view := [other for other, card in left.items() if _place(tab, card)]:
             _await_paint(tab, [left[other] for other in in_view])
-            pictures |= _cut_out(tab, {other: left.pop(other) for other in in_view})
+            cutouts |= _cut_out(tab, {other: left.pop(other) for other in in_view})
         left.pop(key, None)
     tab.run(top, "scrollBack", start)
-    return pictures
-
-
-def outlined(tab: Tab, cards: Collection[Element]) -> bytes:
-    """A PNG of the whole page. It may show the owner's details, so no study keeps it."""
-    for card in cards:
-        with suppress(Refused, TimeoutError):
-            tab.run(card.frame, "outline", card.number)
-    size = tab.line.call(tab.session, "Page.getLayoutMetrics")["cssContentSize"]
-    clip = {**size, "height": min(size["height"], TALLEST_OVERVIEW), "scale": 1}
-    shot = tab.line.call(tab.session, "Page.captureScreenshot", clip=clip, captureBeyondViewport=True)
-    for frame in {card.frame for card in cards}:
-        with suppress(Refused, TimeoutError):
-            tab.run(frame, "endOutlines")
-    return b64decode(shot["data"])
+    return cutouts
 
 
 def _outwards(element: Element | None) -> Iterator[Element]:
@@ -81,20 +103,21 @@ def _await_paint(tab: Tab, cards: list[Element]) -> None:
             tab.run(frame, "painted", [card.number for card in cards if card.frame == frame])
 
 
-def _cut_out(tab: Tab, cards: Mapping[str, Element]) -> dict[str, bytes]:
+def _cut_out(tab: Tab, cards: Mapping[str, Element]) -> dict[str, Cutout]:
     boxes = {key: _place(tab, card) for key, card in cards.items()}
-    shot = tab.line.call(tab.session, "Page.captureScreenshot", format="jpeg", quality=92)
-    screen = Image.open(BytesIO(b64decode(shot["data"])))
+    screen = _screenshot(tab, format="jpeg", quality=92)
     view = tab.run(tab.top_of_latest_copy, "view")
-    pictures = {}
+    cutouts = {}
     for key, box in boxes.items():
         if box and box == _place(tab, cards[key]):  # or it moved, and the picture is of something else
             left, top, right, bottom = (
                 round((edge - origin) * view["scale"])
                 for edge, origin in zip(box, view["corner"] * 2, strict=True)
             )
-            picture, file = screen.crop((left, top, right, bottom)), BytesIO()
-            picture.thumbnail(LARGEST)
-            picture.save(file, "JPEG", quality=80)
-            pictures[key] = file.getvalue()
-    return pictures
+            in_page = [edge + scrolled for edge, scrolled in zip(box, view["scroll"] * 2, strict=True)]
+            cutouts[key] = screen.crop((left, top, right, bottom)), in_page
+    return cutouts
+
+
+def _screenshot(tab: Tab, **how: object) -> Image.Image:
+    return Image.open(BytesIO(b64decode(tab.line.call(tab.session, "Page.captureScreenshot", **how)["data"])))
