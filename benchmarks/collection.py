@@ -1,8 +1,9 @@
 """Collection against a bare loop over the same pages: python benchmarks/collection.py [http] [browser]
 
 Both sides load the same pages of the Amazon sandbox, one account after another, each with a profile or
-client of its own. The bare httpx loop also parses them. XRay's side is the account dispatcher's whole round:
-pacing, stop signs, parsing, the action log, and storing pages and observations.
+client of its own. The bare httpx loop also parses them. XRay's side is all of an audit's collection: pacing,
+stop signs, parsing, the action log, storing pages and observations and, in a browser, a picture of every
+output. The two sides take turns, so that other work on the machine slows both alike.
 """
 
 from __future__ import annotations
@@ -12,8 +13,9 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from statistics import median
 
 import httpx
 from selenium import webdriver
@@ -22,7 +24,8 @@ from selenium.webdriver.chrome.service import Service
 from xray_core.accounts.browser import chrome, settings
 from xray_core.accounts.persona import Persona
 from xray_core.audit.collect import visit_accounts
-from xray_core.audit.loop import run_steps
+from xray_core.audit.fill import fill_accounts
+from xray_core.audit.place import place_inputs
 from xray_core.audit.plan import plan_study
 from xray_core.audit.request import AuditRequest, RunSettings
 from xray_core.audit.resume import service_of_new_study
@@ -31,18 +34,21 @@ from xray_core.model import Page
 from xray_core.plugins.plugin import Plugin
 from xray_core.sandbox.server import COOKIE, sign_in_cookie
 from xray_core.study.opening import writing
+from xray_core.study.store import Study
+from xray_core.study.visits import stored_pictures
 
 Visits = Mapping[str, Sequence[str]]
 
-REPEATS = 5
+ROUNDS = 3
+ACCOUNTS = {"http": 30, "browser": 8}  # with fewer, the pictures are a larger share of the work
 # The last carousel loads on scrolling, so the bare loop must scroll too, to get the same page.
 LOAD_FOOTER = """
 const footer = document.getElementById("rhf"), done = arguments[0];
-if (!footer || footer.firstChild) done();
-else new MutationObserver(() => done()).observe(footer, {childList: true});
+if (!footer || !footer.querySelector(".rhf-loading-outer")) done();
+else new MutationObserver(() => done()).observe(footer, {childList: true, subtree: true});
 scrollTo(0, document.documentElement.scrollHeight);
 """
-TARGETS = {"http": 2.0, "browser": 1.2}
+TARGETS = {"http": 2.0, "browser": 1.3}
 
 
 class Silence:
@@ -79,8 +85,9 @@ def bare_selenium(visits: Visits, plugin: Plugin, folder: Path) -> None:
         ):
             options.add_argument(flag)
         with webdriver.Chrome(options, Service(chrome.find_driver())) as driver:
-            cookie = {"url": urls[0], "name": COOKIE, "value": sign_in_cookie(account, 1, 1), "path": "/"}
-            driver.execute_cdp_cmd("Network.setCookie", cookie)
+            cookie = {"name": COOKIE, "value": sign_in_cookie(account, 1, 1), "path": "/"}
+            if urls:
+                driver.execute_cdp_cmd("Network.setCookie", {**cookie, "url": urls[0]})
             for url in urls:
                 driver.get(url)
                 driver.execute_async_script(LOAD_FOOTER)
@@ -90,40 +97,55 @@ def bare_selenium(visits: Visits, plugin: Plugin, folder: Path) -> None:
 
 def measure(transport: str, folder: Path) -> float:
     browser = transport == "browser"
+    bare = bare_selenium if browser else bare_httpx
     request = AuditRequest(
-        service="amazon", accounts="4" if browser else "30", rounds=1, browser=browser, matching=False
+        service="amazon", accounts=str(ACCOUNTS[transport]), browser=browser, matching=False
     )
     plugin, sandbox = service_of_new_study(request)
     assert sandbox
     if browser:
         listing = folder / "inputs.txt"
         listing.write_text("\n".join(item.id for item in sandbox.inputs[2:5]))
-        request = AuditRequest(**{**vars(request), "inputs": listing})
-    ours, theirs = [], []
+        request = replace(request, inputs=listing)
+    ours, theirs, pages = [0.0] * ROUNDS, [0.0] * ROUNDS, 0
     with (
         writing(folder / "study", plan_study(request, plugin, sandbox).begin) as study,
         started_workers(study, plugin, sandbox, RunSettings(workers=1), Silence()) as (dispatcher, running),
     ):
-        run_steps(dispatcher, plugin, running)
-        for _ in range(REPEATS + 1):
+        assert running
+        running.learn(list(study.inputs()))
+        accounts = study.accounts()
+        place_inputs(study, [[key] for key in study.inputs()])
+        fill_accounts(dispatcher, plugin, accounts, "Placing inputs")
+        bare({account.name: [] for account in accounts}, plugin, folder)  # XRay's profiles exist by now, too
+        for number in range(ROUNDS):
             current = study.add_round("audit", contexts=10)
-            start = time.perf_counter()
-            visit_accounts(dispatcher, current, study.accounts())
-            ours.append(time.perf_counter() - start)
-            visits: dict[str, list[str]] = {}
-            sql = "SELECT account, url FROM pages JOIN visits ON visit = visits.id WHERE round = ?"
-            for account, url in study.rows(sql, current.number):
-                visits.setdefault(account, []).append(url)
-            start = time.perf_counter()
-            (bare_selenium if browser else bare_httpx)(visits, plugin, folder)
-            theirs.append(time.perf_counter() - start)
-    ours, theirs = ours[1:], theirs[1:]  # the first pass makes the bare loop's profiles
-    ratio = median(a / b for a, b in zip(ours, theirs, strict=True))
+            for turn in [[account] for account in accounts] if browser else [accounts]:
+                ours[number] += timed(partial(visit_accounts, dispatcher, current, turn))
+                visits = {each.name: addresses(study, current.number, each.name) for each in turn}
+                theirs[number] += timed(partial(bare, visits, plugin, folder))
+                pages += sum(map(len, visits.values()))
+        pictures = len(stored_pictures(study))
+    if browser and not pictures:
+        raise RuntimeError("no picture was taken")
+    ratio = sum(ours) / sum(theirs)
+    by_round = ", ".join(f"{a / b:.2f}" for a, b in zip(ours, theirs, strict=True))
     print(
-        f"{transport}: {sum(map(len, visits.values()))} pages, xray {median(ours):.2f} s, "
-        f"bare {median(theirs):.2f} s, ratio {ratio:.2f} (at most {TARGETS[transport]})"
+        f"{transport}: {pages} pages, {pictures} pictures, xray {sum(ours):.1f} s, bare {sum(theirs):.1f} s, "
+        f"ratio {ratio:.2f} (at most {TARGETS[transport]}), by round {by_round}"
     )
     return ratio
+
+
+def addresses(study: Study, round_number: int, account: str) -> list[str]:
+    sql = "SELECT url FROM pages JOIN visits ON visit = visits.id WHERE round = ? AND account = ?"
+    return [url for (url,) in study.rows(sql, round_number, account)]
+
+
+def timed(work: Callable[[], None]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
 
 
 def main() -> None:

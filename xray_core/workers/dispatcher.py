@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
+from xray_core.accounts.notices import tell
 from xray_core.progress import Progress
 from xray_core.study.records import AccountRecord, Action
 from xray_core.study.store import Study
@@ -93,17 +94,21 @@ def _gentle_interrupt(stop: Callable[[], None]) -> Iterator[None]:
         yield
         return
     interrupted = False
+    # A site that has gone silent holds its job for a whole timeout.
+    hint = threading.Timer(2, tell, ["Waiting for the pages under way. Press Ctrl-C again to stop at once."])
 
     def handle(number: int, frame: object) -> None:
         nonlocal interrupted
         interrupted = True
         signal.signal(signal.SIGINT, signal.SIG_DFL)
         stop()
+        hint.start()
 
     previous = signal.signal(signal.SIGINT, handle)
     try:
         yield
     finally:
         signal.signal(signal.SIGINT, previous)
+        hint.cancel()
     if interrupted:
         raise KeyboardInterrupt

@@ -18,6 +18,8 @@ def loopback_web(pages):
             web.requests.append(SimpleNamespace(path=self.path, headers=self.headers))
             if path == "/hang":
                 ending.wait()
+            if path.startswith("/slow"):
+                ending.wait(0.6)
             text = pages.get(path, "")
             for name in "ABC":
                 text = text.replace(f"@{name}", getattr(web, name))
@@ -26,6 +28,8 @@ def loopback_web(pages):
             self.send_header("Accept-CH", "Sec-CH-UA-Model")
             if path.endswith(".js"):
                 kind, start = "text/javascript", ""
+            if path.endswith(".svg"):
+                kind, start = "image/svg+xml", ""
             self.send_header("Content-Type", f"{kind}; charset=utf-8")
             if path == "/sign-in":
                 self.send_header("Set-Cookie", "who=me")

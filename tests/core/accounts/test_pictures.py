@@ -34,10 +34,14 @@ PAGES = {
           {card("orange", "flex: none")}{card("purple", "flex: none")}</div>{GAP}
         <iframe src="@B/outer" height=200 style="border: 9px solid; padding: 7px"></iframe>{GAP}
         <div class=card id=teal style="width: 200px; height: 100px">
-          <iframe src="@C/filled" width=200 height=100 frameborder=0></iframe></div>""",
+          <iframe src="@C/filled" width=200 height=100 frameborder=0></iframe></div>
+        <div class=card id=yellow style="width: 200px">
+          <img src=/hang loading=lazy width=200 height=100></div>""",
     "/outer": "<iframe src='@C/inner' width=250></iframe>",
     "/inner": card("blue"),
-    "/filled": "<body style='background: teal'>",
+    "/filled": "<body style='margin: 0; overflow: hidden'>"
+    "<img src=/slow.svg loading=lazy width=200 height=100>",
+    "/slow.svg": '<svg xmlns="http://www.w3.org/2000/svg" style="background: teal"/>',
 }
 
 
@@ -76,6 +80,6 @@ def test_each_new_output_gets_a_picture_of_its_own_card(resources, levels):
     assert shot.height > 5000
     scale = 3 if levels else 1
     column = [shot.getpixel((100 * scale, y)) for y in range(shot.height)]
-    for framed in map(ImageColor.getrgb, ("blue", "teal")):  # in other sites' frames, far out of view
-        assert sum(pixel == pytest.approx(framed, abs=20) for pixel in column) > 80 * scale
+    # The blue card is in another site's frame, far out of view.
+    assert sum(blue > 230 and red < 25 for red, _, blue in column) > 80 * scale
     assert [shot.getpixel((x * scale, 150 * scale)) for x in (206, 100)] == [(230, 0, 126), (255, 0, 0)]

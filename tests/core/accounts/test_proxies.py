@@ -1,5 +1,7 @@
 """Accounts behind real proxy servers. These leave from a loopback address of their own, which a site sees."""
 
+import gzip
+import json
 import os
 import socket
 import subprocess
@@ -8,7 +10,7 @@ from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
 import pytest
-from run_support import scripted_site, wait_until
+from run_support import scripted_site, succeeds, wait_until
 
 from xray_core import AccountPaused, TryAgain, XRayError
 from xray_core.accounts.proxies import Proxy
@@ -85,6 +87,41 @@ def test_every_request_leaves_through_the_accounts_proxy(ports, site, tmp_path, 
     assert not any(each.headers["Proxy-Authorization"] for each in site.requests)
     kept = b"".join(file.read_bytes() for file in tmp_path.rglob("*") if file.is_file())
     assert b"me:hu" not in kept and f"127.0.0.1:{ports[scheme]}".encode() not in kept
+
+
+def test_an_audit_finds_a_price_by_proxy_states_the_caveat_and_keeps_no_address(ports, study, monkeypatch):
+    monkeypatch.setenv("XRAY_PROXY_NEAR", f"http://me:hush@127.0.0.1:{ports['http']}")
+    monkeypatch.setenv("XRAY_PROXY_FAR", f"socks5://me:hush@127.0.0.1:{ports['socks5']}")
+    hosts = [f"127.0.0.1:{port}" for port in ports.values()]
+
+    def answer(request):
+        price = 11 if request.sender == EXITS["socks5"] else 10
+        return 200, {}, f"<li id=x data-price=${price}.00>x</li><footer>Via {hosts}</footer>"
+
+    with scripted_site(answer) as site:
+        live = (
+            "--service",
+            "kiosk",
+            "--option",
+            f"address={site.address}",
+            "--live",
+            "--yes",
+            "--no-browser",
+        )
+        size = ("--accounts", 16, "--rounds", 1, "--seed", 1)
+        done = succeeds("run", *live, *size, "--vary", "proxy=near,far", "--study", study, "--json")
+    assert {each.sender for each in site.requests} == set(EXITS.values())
+    ((cause,),) = [each["causes"] for each in json.loads(done.stdout)["prices"] if each["confirmed"]]
+    assert (cause["rule"], cause["effect"]) == ([["proxy=far"]], pytest.approx(0.1))
+    monkeypatch.delenv("XRAY_PROXY_FAR")  # the caveat must outlast the secret
+    said = " ".join(succeeds("analyze", study).stdout.split())
+    for text in (done.stdout, said, (study / "report.html").read_text("utf-8")):
+        assert "proxy=far used a single proxy, so that level is confounded with that one address" in text
+    files = [file.read_bytes() for file in study.rglob("*") if file.is_file()]
+    kept = b"".join(gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data for data in files)
+    assert b"Via ['[secret]', '[secret]']" in kept
+    for secret in ("hush", *hosts):
+        assert secret.encode() not in kept and secret not in done.stdout + done.stderr
 
 
 def test_a_tunnel_carries_bytes_both_ways(ports, site):

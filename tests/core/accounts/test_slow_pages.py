@@ -1,10 +1,12 @@
 """Pages that never finish, sites that never answer, and what else a browser meets."""
 
+import signal
+import socket
 from contextlib import closing
 
 import pytest
 from loopback_web import loopback_web
-from run_support import wait_until
+from run_support import start, wait_until
 
 from xray_core import TryAgain
 from xray_core.accounts import notices
@@ -73,6 +75,17 @@ def test_silence_is_mentioned_once_and_before_the_timeout(web, tmp_path, soon, c
             with pytest.raises(TryAgain):
                 transport.load(f"{web.A}/hang", scroll=False, wait_for="")
     assert caplog.text.count("has not answered") == 1
+
+
+def test_a_run_says_that_its_site_is_silent_and_how_to_stop_at_once(study):
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        site = ("--service", "kiosk", "--option", f"address=http://127.0.0.1:{silent.getsockname()[1]}")
+        live = ("--live", "--yes", "--no-browser", "--vary", "language=en,de", "--study", study)
+        with start("run", *site, *live) as run:
+            for words in ("has not answered for 5 s", "Press Ctrl-C again"):
+                assert any(words in line for line in run.stderr)
+                run.send_signal(signal.SIGINT)
+    assert run.returncode == -signal.SIGINT
 
 
 @pytest.mark.browser

@@ -39,7 +39,7 @@ class Element:
 
 
 class Tab:
-    top_of_latest_copy: Frame
+    frames: list[Frame]  # those of the latest copy, the top one first
 
     def __init__(self, line: DevTools, target: str, sessions: dict[str, str]) -> None:
         """A screenshot undoes the screen that another session imitates, so those `sessions` are used."""
@@ -50,8 +50,7 @@ class Tab:
         return self._attach(self.target)
 
     def top(self) -> Frame:
-        self.top_of_latest_copy = self._enter(self.session, self.target, None)
-        return self.top_of_latest_copy
+        return self._enter(self.session, self.target, None)
 
     def within(self, owner: Element) -> Frame:
         session = owner.frame.session
@@ -112,7 +111,7 @@ class Copy:
     def __init__(self, tab: Tab, *, deep: bool, marked: bool) -> None:
         self.tab, self._deep, self._marked = tab, deep, marked
         self.loading = False  # whether a frame that shows has yet to arrive
-        self._frames: list[Frame] = []
+        self._frames = tab.frames = list[Frame]()
         self.url, self.html = self._copy(tab.top())
 
     def select(self, selector: str) -> list[LexborNode]:

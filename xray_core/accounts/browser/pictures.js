@@ -64,22 +64,26 @@ Object.assign(xray, {
   allOf: (root) =>
     [root, ...root.querySelectorAll("*")].flatMap((each) => (each.shadowRoot ? [each, ...xray.allOf(each.shadowRoot)] : each)),
 
-  holdsFrame(number) {
-    return this.allOf(this.elements[number]).some((each) => each.localName === "iframe");
+  framesIn(number) {
+    const frames = this.allOf(this.elements[number]).filter((each) => each.localName === "iframe");
+    return frames.map((frame) => this.elements.indexOf(frame));
   },
 
-  /** Images load late, and another site's frame is not drawn until it is in view. */
-  async painted(numbers) {
-    const held = numbers.flatMap((number) => this.allOf(this.elements[number]));
+  /** Images load late, and another site's frame is not drawn until it is in view. Gives those still waiting. */
+  async lateAfterPaint(numbers) {
+    const held = (number) => this.allOf(this.elements[number] ?? document.documentElement);
+    const isCounter = (image) => Number(image.getAttribute("width") ?? Infinity) < 8;
+    const due = (number) =>
+      held(number).filter((each) => each.localName === "img" && !each.complete && !isCounter(each) && each.checkVisibility());
+    const atMost = (ms, work) => Promise.race([work, new Promise((resolve) => setTimeout(resolve, ms))]);
     const frames = async (count) => {
       while (count--) await new Promise(requestAnimationFrame);
     };
-    const drawn = async () => {
-      await frames(window !== top || numbers.some((number) => this.holdsFrame(number)) ? 6 : 1);
-      const images = held.filter((each) => each.localName === "img" && !each.complete && each.checkVisibility());
-      await Promise.allSettled(images.map((image) => image.decode()));
-    };
-    await Promise.race([drawn(), new Promise((resolve) => setTimeout(resolve, 1000))]);
+    const framed = window !== top || numbers.flatMap(held).some((each) => each.localName === "iframe");
+    await atMost(1000, frames(framed ? 6 : 1));
+    const images = numbers.flatMap(due);
+    if (images.length) await atMost(3000, Promise.allSettled(images.map((image) => image.decode())).then(() => frames(2)));
+    return numbers.filter((number) => due(number).some((image) => image.width >= 32 && image.height >= 32));
   },
 
   /** An animation changes the look without changing the document. */

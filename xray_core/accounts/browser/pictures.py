@@ -10,7 +10,7 @@ from io import BytesIO
 from PIL import Image
 
 from xray_core.accounts.browser.devtools import Refused
-from xray_core.accounts.browser.frames import Element, Tab
+from xray_core.accounts.browser.frames import Element, Frame, Tab
 
 Box = list[float]  # left, top, right and bottom
 Cutout = tuple[Image.Image, Box]  # a card, and its place in the whole page
@@ -18,6 +18,7 @@ Cutout = tuple[Image.Image, Box]  # a card, and its place in the whole page
 LARGEST = (640, 640)
 MOST_SCREENS = 30
 TALLEST_OVERVIEW = 8000
+WHOLE_FRAME = -1  # in place of an element's number
 
 
 def photograph(tab: Tab, cards: Mapping[str, Element]) -> dict[str, bytes]:
@@ -36,7 +37,7 @@ def outlined(tab: Tab, cards: Collection[Element]) -> bytes:
     for number, card in enumerate(cards):
         with suppress(Refused, TimeoutError):
             tab.run(card.frame, "outline", card.number)
-            if card.frame.owner or tab.run(card.frame, "holdsFrame", card.number):
+            if card.frame.owner or _frames_in(tab, card):
                 framed[str(number)] = card
     # Another site's frame is blank unless it is in view, so those cards are pasted in.
     tab.line.call(tab.session, "Emulation.setScrollbarsHidden", hidden=True)  # as in the whole page's shot
@@ -57,7 +58,7 @@ def outlined(tab: Tab, cards: Collection[Element]) -> bytes:
 
 def _tour(tab: Tab, cards: Mapping[str, Element]) -> dict[str, Cutout]:
     """Scroll to each card, and then back. Cards on one screen share a screenshot."""
-    top, left = tab.top_of_latest_copy, dict(cards)
+    top, left = tab.frames[0], dict(cards)
     cutouts: dict[str, Cutout] = {}
     start = tab.run(top, "view")
     for _ in range(MOST_SCREENS):
@@ -66,9 +67,9 @@ def _tour(tab: Tab, cards: Mapping[str, Element]) -> dict[str, Cutout]:
         key, first = next(iter(left.items()))
         if not _place(tab, first):
             _reveal(tab, first)
-        if in_view := [other for other, card in left.items() if _place(tab, card)]:
-            _await_paint(tab, [left[other] for other in in_view])
-            cutouts |= _cut_out(tab, {other: left.pop(other) for other in in_view})
+        in_view = {other: left.pop(other) for other, card in list(left.items()) if _place(tab, card)}
+        if drawn := _drawn(tab, in_view):
+            cutouts |= _cut_out(tab, drawn)
         left.pop(key, None)
     tab.run(top, "scrollBack", start)
     return cutouts
@@ -97,16 +98,32 @@ def _reveal(tab: Tab, card: Element) -> None:
             tab.run(element.frame, "reveal", element.number, bool(element.frame.owner))
 
 
-def _await_paint(tab: Tab, cards: list[Element]) -> None:
-    for frame in {card.frame for card in cards}:
+def _frames_in(tab: Tab, card: Element) -> list[Frame]:
+    """At any depth."""
+    if len(tab.frames) == 1:
+        return []
+    held = {Element(card.frame, number) for number in tab.run(card.frame, "framesIn", card.number)}
+    return [frame for frame in tab.frames if not held.isdisjoint(_outwards(frame.owner))]
+
+
+def _drawn(tab: Tab, cards: Mapping[str, Element]) -> dict[str, Element]:
+    """Wait for the cards, and leave out those that still lack an image: a picture is kept for good."""
+    parts = {}
+    for key, card in cards.items():
         with suppress(Refused, TimeoutError):
-            tab.run(frame, "painted", [card.number for card in cards if card.frame == frame])
+            parts[key] = {card, *(Element(frame, WHOLE_FRAME) for frame in _frames_in(tab, card))}
+    awaited, late = {part for each in parts.values() for part in each}, set[Element]()
+    for frame in {part.frame for part in awaited}:
+        with suppress(Refused, TimeoutError):
+            numbers = [part.number for part in awaited if part.frame == frame]
+            late |= {Element(frame, number) for number in tab.run(frame, "lateAfterPaint", numbers)}
+    return {key: cards[key] for key, each in parts.items() if late.isdisjoint(each)}
 
 
 def _cut_out(tab: Tab, cards: Mapping[str, Element]) -> dict[str, Cutout]:
     boxes = {key: _place(tab, card) for key, card in cards.items()}
     screen = _screenshot(tab, format="jpeg", quality=92)
-    view = tab.run(tab.top_of_latest_copy, "view")
+    view = tab.run(tab.frames[0], "view")
     cutouts = {}
     for key, box in boxes.items():
         if box and box == _place(tab, cards[key]):  # or it moved, and the picture is of something else

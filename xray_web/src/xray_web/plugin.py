@@ -48,7 +48,7 @@ def describe_service(options: Mapping[str, Any]) -> Service:
     _check(options)
     pages = listed(options.get("read", ""))
     return Service(
-        "The open web",
+        "Open Web",
         input_kind="page",
         site=_site(options),
         hosts=tuple(dict.fromkeys(urlsplit(page).hostname or "" for page in pages[1:])),
