@@ -25,7 +25,7 @@ def _recipe_for(account: Account) -> Recipe:
     if account.site == EXAMPLE_SITE:
         raise XRayError(
             "The example shop exists only as a sandbox. Leave out --live, or give a recipe for a real site "
-            "with --option recipe=FILE."
+            "with --recipe FILE."
         )
     return _recipe(account.options)
 
@@ -72,8 +72,9 @@ def sandbox_site(options: Mapping[str, Any]) -> SandboxSite:
     if (site := recipe.service.site) != EXAMPLE_SITE:
         raise XRayError(
             f"The recipe is valid, but there is no sandbox for {site}, and nothing was contacted. Try it "
-            "on a saved page with `xray parse --service site --option recipe=FILE --url URL PAGE`, then "
-            f"audit the site with --live {'--inputs FILE' if recipe.takes_inputs else '--vary NAME=A,B'}."
+            "on a saved page with `xray parse --recipe FILE --url URL PAGE`, or on the site with "
+            "`xray try --recipe FILE --live`. "
+            f"Then audit with --live {'--inputs FILE' if recipe.takes_inputs else '--vary NAME=A,B'}."
         )
     shop = Shop()
     if not recipe.takes_inputs:

@@ -33,8 +33,9 @@ PAGES = {
         <div style="display: flex; width: 250px; overflow: hidden">
           {card("orange", "flex: none")}{card("purple", "flex: none")}</div>{GAP}
         <iframe src="@B/outer" height=200 style="border: 9px solid; padding: 7px"></iframe>{GAP}
-        <div class=card id=teal style="width: 200px; height: 100px">
-          <iframe src="@C/filled" width=200 height=100 frameborder=0></iframe></div>
+        <div class=card id=teal style="width: 200px; height: 100px; overflow: hidden; white-space: nowrap">
+          <iframe src="@C/filled" width=200 height=100 frameborder=0></iframe>
+          <img src=/hang?next-slide loading=lazy width=200 height=100></div>
         <div class=card id=yellow style="width: 200px">
           <img src=/hang loading=lazy width=200 height=100></div>""",
     "/outer": "<iframe src='@C/inner' width=250></iframe>",

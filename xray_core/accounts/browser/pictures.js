@@ -72,9 +72,15 @@ Object.assign(xray, {
   /** Images load late, and another site's frame is not drawn until it is in view. Gives those still waiting. */
   async lateAfterPaint(numbers) {
     const held = (number) => this.allOf(this.elements[number] ?? document.documentElement);
-    const isCounter = (image) => Number(image.getAttribute("width") ?? Infinity) < 8;
-    const due = (number) =>
-      held(number).filter((each) => each.localName === "img" && !each.complete && !isCounter(each) && each.checkVisibility());
+    // Not a counter's pixel, nor a gallery's next slide: these may never load.
+    const shows = (image, number) => {
+      const around = this.elements[number] ? this.boxOf(number) : new DOMRect(0, 0, innerWidth, innerHeight);
+      const { x, y, width, height } = image.getBoundingClientRect();
+      const [across, down] = [x + width / 2 - around.x, y + height / 2 - around.y];
+      const inside = across >= 0 && across <= around.width && down >= 0 && down <= around.height;
+      return inside && !(parseInt(image.getAttribute("width")) < 8) && image.checkVisibility();
+    };
+    const due = (number) => held(number).filter((each) => each.localName === "img" && !each.complete && shows(each, number));
     const atMost = (ms, work) => Promise.race([work, new Promise((resolve) => setTimeout(resolve, ms))]);
     const frames = async (count) => {
       while (count--) await new Promise(requestAnimationFrame);
