@@ -33,11 +33,16 @@ PAGES = {
         <div style="display: flex; width: 250px; overflow: hidden">
           {card("orange", "flex: none")}{card("purple", "flex: none")}</div>{GAP}
         <iframe src="@B/outer" height=200 style="border: 9px solid; padding: 7px"></iframe>{GAP}
-        <div class=card id=teal style="width: 200px; height: 100px">
-          <iframe src="@C/filled" width=200 height=100 frameborder=0></iframe></div>""",
+        <div class=card id=teal style="width: 200px; height: 100px; overflow: hidden; white-space: nowrap">
+          <iframe src="@C/filled" width=200 height=100 frameborder=0></iframe>
+          <img src=/hang?next-slide loading=lazy width=200 height=100></div>
+        <div class=card id=yellow style="width: 200px">
+          <img src=/hang loading=lazy width=200 height=100></div>""",
     "/outer": "<iframe src='@C/inner' width=250></iframe>",
     "/inner": card("blue"),
-    "/filled": "<body style='background: teal'>",
+    "/filled": "<body style='margin: 0; overflow: hidden'>"
+    "<img src=/slow.svg loading=lazy width=200 height=100>",
+    "/slow.svg": '<svg xmlns="http://www.w3.org/2000/svg" style="background: teal"/>',
 }
 
 
@@ -75,4 +80,7 @@ def test_each_new_output_gets_a_picture_of_its_own_card(resources, levels):
     shot = Image.open(BytesIO(collected.screenshot)).convert("RGB")
     assert shot.height > 5000
     scale = 3 if levels else 1
+    column = [shot.getpixel((100 * scale, y)) for y in range(shot.height)]
+    # The blue card is in another site's frame, far out of view.
+    assert sum(blue > 230 and red < 25 for red, _, blue in column) > 80 * scale
     assert [shot.getpixel((x * scale, 150 * scale)) for x in (206, 100)] == [(230, 0, 126), (255, 0, 0)]

@@ -60,20 +60,36 @@ Object.assign(xray, {
     return "absent";
   },
 
-  /** Images load late, and another site's frame is not drawn until it is in view. */
-  async painted(numbers) {
-    const all = (root) =>
-      [root, ...root.querySelectorAll("*")].flatMap((each) => (each.shadowRoot ? [each, ...all(each.shadowRoot)] : each));
-    const held = numbers.flatMap((number) => all(this.elements[number]));
+  /** An element and all within it, in open shadow roots too. */
+  allOf: (root) =>
+    [root, ...root.querySelectorAll("*")].flatMap((each) => (each.shadowRoot ? [each, ...xray.allOf(each.shadowRoot)] : each)),
+
+  framesIn(number) {
+    const frames = this.allOf(this.elements[number]).filter((each) => each.localName === "iframe");
+    return frames.map((frame) => this.elements.indexOf(frame));
+  },
+
+  /** Images load late, and another site's frame is not drawn until it is in view. Gives those still waiting. */
+  async lateAfterPaint(numbers) {
+    const held = (number) => this.allOf(this.elements[number] ?? document.documentElement);
+    // Not a counter's pixel, nor a gallery's next slide: these may never load.
+    const shows = (image, number) => {
+      const around = this.elements[number] ? this.boxOf(number) : new DOMRect(0, 0, innerWidth, innerHeight);
+      const { x, y, width, height } = image.getBoundingClientRect();
+      const [across, down] = [x + width / 2 - around.x, y + height / 2 - around.y];
+      const inside = across >= 0 && across <= around.width && down >= 0 && down <= around.height;
+      return inside && !(parseInt(image.getAttribute("width")) < 8) && image.checkVisibility();
+    };
+    const due = (number) => held(number).filter((each) => each.localName === "img" && !each.complete && shows(each, number));
+    const atMost = (ms, work) => Promise.race([work, new Promise((resolve) => setTimeout(resolve, ms))]);
     const frames = async (count) => {
       while (count--) await new Promise(requestAnimationFrame);
     };
-    const drawn = async () => {
-      await frames(window !== top || held.some((each) => each.localName === "iframe") ? 6 : 1);
-      const images = held.filter((each) => each.localName === "img" && !each.complete && each.checkVisibility());
-      await Promise.allSettled(images.map((image) => image.decode()));
-    };
-    await Promise.race([drawn(), new Promise((resolve) => setTimeout(resolve, 1000))]);
+    const framed = window !== top || numbers.flatMap(held).some((each) => each.localName === "iframe");
+    await atMost(1000, frames(framed ? 6 : 1));
+    const images = numbers.flatMap(due);
+    if (images.length) await atMost(3000, Promise.allSettled(images.map((image) => image.decode())).then(() => frames(2)));
+    return numbers.filter((number) => due(number).some((image) => image.width >= 32 && image.height >= 32));
   },
 
   /** An animation changes the look without changing the document. */
