@@ -6,7 +6,7 @@ import os
 import socket
 import subprocess
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from multiprocessing.connection import Connection
@@ -86,6 +86,9 @@ _servers: list[_Server] = []
 class _Copy(subprocess.Popen[str]):
     """The server's child, with Popen's pipes and signals. The server tells how it ended."""
 
+    _line: Connection
+    _close_pipe_fds: Callable[..., None]  # Popen's own
+
     def __init__(self, command: list[str], **settings: Any) -> None:
         folder = os.path.abspath(settings.get("cwd") or os.curdir)  # noqa: PTH100
         self._request = command[len(_COMMAND) :], folder, dict(settings.get("env") or os.environ)
@@ -100,7 +103,7 @@ class _Copy(subprocess.Popen[str]):
         self._line = Connection(ours.detach())
         with theirs:
             socket.send_fds(_servers[-1].requests, [b"."], [theirs.fileno(), *streams])
-        self._close_pipe_fds(*pipes)  # type: ignore[attr-defined]
+        self._close_pipe_fds(*pipes)
         self._line.send(self._request)
         self.pid = self._line.recv()
 

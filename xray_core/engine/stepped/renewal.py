@@ -45,4 +45,4 @@ class Renewal:
                 total = np.logaddexp.reduce(fit[:, start:-1], axis=1)
                 fit[:, start:] -= total[:, None] - np.log(len(visited) - start)
             logs[rows, columns] = fit
-        return np.asarray(logs * seen.any(axis=1)[:, None, None])
+        return np.asarray(logs * np.reshape(seen.any(axis=1), (-1, 1, 1)))
