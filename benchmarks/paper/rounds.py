@@ -15,6 +15,7 @@ from xray_core import analyze, plan
 from xray_core.analysis.looks import scheduled_looks
 from xray_core.analysis.record import ATTRIBUTE, DesignRecord
 from xray_core.engine.arrays import Floats
+from xray_core.engine.planning.placement import fewest_accounts
 from xray_core.engine.planning.steps import rounds_needed
 
 _VISITS = 192
@@ -82,7 +83,7 @@ def designs() -> pd.DataFrame:
         {"service": feed.name, "design": "stepped" if stepped else "fixed", "accounts": accounts}
         | measured(feed, 20, accounts, _VISITS // accounts, 4, stepped=stepped)._asdict()
         for feed, stepped, accounts in product(FEEDS, (True, False), (4, 6, 8, 12, 16, 24, 32, 48))
-        if stepped or accounts > 4  # four accounts cannot tell 20 inputs apart
+        if stepped or accounts >= fewest_accounts(20)
     )
 
 

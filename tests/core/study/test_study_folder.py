@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from run_support import KIOSK, fingerprint, printed, query, refusal, succeeds
 
+from xray_core import read_study
 from xray_core.study import migrations
 from xray_core.study.opening import reading, writing
 from xray_core.study.pages import stored_page
@@ -17,11 +18,20 @@ def alter(study, sql):
         db.executescript(sql)
 
 
+def released(number, folder):
+    """A study as a release stored it. Never make these files again: they stand for users' studies."""
+    shutil.unpack_archive(Path(__file__).with_name(f"study-format-{number}.tar.gz"), folder)
+    return folder / f"format-{number}"
+
+
 @pytest.fixture
 def format_1(tmp_path):
-    """A study as the first release stored it. Never make this file again: it stands for users' studies."""
-    shutil.unpack_archive(Path(__file__).with_name("study-format-1.tar.gz"), tmp_path)
-    return tmp_path / "format-1"
+    return released(1, tmp_path)
+
+
+@pytest.mark.parametrize("number", range(1, len(migrations.MIGRATIONS) + 1))
+def test_every_format_has_a_study_that_stands_for_it(number, tmp_path):
+    assert query(released(number, tmp_path), "PRAGMA user_version") == [(number,)]
 
 
 def test_a_study_of_format_1_opens_whole(format_1):
@@ -34,6 +44,20 @@ def test_a_study_of_format_1_opens_whole(format_1):
     assert found["tents-0"] == stored["tents-0"] == [["tents"]]
     assert printed("run", "--study", format_1, "--rounds", "2")["rounds_used"] == [1, 2]
     succeeds("verify", format_1)
+
+
+def test_a_study_of_format_2_opens_whole(tmp_path):
+    study = released(2, tmp_path)
+    whole = read_study(study)
+    arrivals = whole.placement.set_index(["account", "input"])["from_round"]
+    assert (arrivals["a01", "puppy-food"], arrivals["a02", "two-person-tent"]) == (5, 6)
+    assert ("a02", "language=de-DE") in arrivals.index
+    shown = whole.observations.dropna(subset="rank")
+    assert len(shown) == 1148 and {"Sponsored", "Picked for you"} <= set(shown["shelf"])
+    assert whole.findings.set_index("output").loc["pocket-camp-stove", "proven"] == ["two-person-tent"]
+    succeeds("report", study)
+    assert "data:image/jpeg" in (study / "report.html").read_text(encoding="utf-8")
+    succeeds("verify", study)
 
 
 def test_a_writer_migrates_and_a_reader_only_seems_to(format_1, monkeypatch):
