@@ -50,6 +50,8 @@ def flag(mark: str) -> str:
 
 
 def kill_marked(mark: str) -> None:
+    if not mark:  # which every process would match
+        return
     doomed = []
     for process, command in commands():
         with suppress(*_UNREADABLE):
