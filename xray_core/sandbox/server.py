@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import secrets
 import socketserver
 import sqlite3
@@ -23,6 +24,7 @@ from xray_core.sandbox.world import World
 COOKIE = "xray_sandbox"
 MAX_BODY = 1_000_000
 FAULTS_IN_A_ROW = 2  # so that an injected fault passes, as a transient one does
+_LOG = logging.getLogger("xray")
 
 
 def sign_in_cookie(account: str, round_number: int, step: int) -> str:
@@ -44,10 +46,15 @@ class _Server(socketserver.ThreadingTCPServer):
         self.closing = threading.Event()
         self.steps = count()
         self.faults: Counter[str] = Counter()
+        self.warned = False
 
     def handle_error(self, request: Any, client_address: Any) -> None:
-        # The client sees a dropped connection; a full disk is reported by the study's own next write.
-        if not isinstance(sys.exception(), ConnectionError | sqlite3.OperationalError):
+        error = sys.exception()
+        if isinstance(error, sqlite3.OperationalError):  # the client sees only a dropped connection
+            if not self.warned:
+                _LOG.warning("The sandbox cannot keep its records (%s). Check the disk's space.", error)
+            self.warned = True
+        elif not isinstance(error, ConnectionError):
             super().handle_error(request, client_address)
 
 

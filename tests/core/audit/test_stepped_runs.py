@@ -36,12 +36,17 @@ def schedule(study):
     return query(study, "SELECT account, input, from_round FROM placement ORDER BY 1, 2")
 
 
-def test_eight_accounts_find_the_rules(undisturbed_stepped):
-    results = printed("analyze", undisturbed_stepped)
-    accuracy = results["accuracy"]
-    assert (results["design"], results["accounts_used"]) == ("stepped", 8)
-    assert min(accuracy["precision"], accuracy["recall"]) >= 0.85 and results["counts"]["confirmed"] >= 15
-    assert results["response"]["reacted_after"] == 0
+def test_eight_accounts_find_the_rules(undisturbed_stepped, tmp_path):
+    # One audit has only 18 targeted outputs, and its schedule may not tell an AND from one of its inputs.
+    audits = [printed("analyze", undisturbed_stepped)]
+    audits += [printed("run", *STEPPED_KIOSK, "--seed", seed, "--study", tmp_path / seed) for seed in "23"]
+    right, claimed, targeted = (
+        sum(each["accuracy"][count] for each in audits) for count in ("right", "claimed", "targeted")
+    )
+    assert right >= 0.85 * max(claimed, targeted)
+    for results in audits:
+        assert (results["design"], results["accounts_used"]) == ("stepped", 8)
+        assert results["counts"]["confirmed"] >= 15 and results["response"]["reacted_after"] == 0
 
 
 def test_each_input_arrives_once_in_its_round_and_no_visit_opens_one(undisturbed_stepped):

@@ -122,10 +122,11 @@ def _widen(held: Bools, count: int, rng: np.random.Generator, levels: Ints | Non
     for index, column in enumerate(grown.T):
         if index >= old:
             column[:] = _deal(alike, accounts // 2, rng, cells)
-            for _ in range(_RESHUFFLES):
+            for attempt in range(_RESHUFFLES):
                 if (column ^ column[0]).tobytes() not in taken:  # the same as another, or its opposite
                     break
-                column[:] = rng.permutation(column)
+                balanced = cells is not None and attempt < _REDRAWS
+                column[:] = _deal(alike, accounts // 2, rng, cells) if balanced else rng.permutation(column)
         taken.add((column ^ column[0]).tobytes())
         alike = _split(alike, column)
     return grown

@@ -98,3 +98,10 @@ def test_factors_are_balanced_against_each_other_and_the_inputs(seed):
     assert pd.crosstab(*levels.T).to_numpy().tolist() == [[4] * 3] * 2
     held = place(5, 24, seed, levels)
     assert np.abs(held[levels[:, 0] == 0].sum(axis=0) - held[levels[:, 0] == 1].sum(axis=0)).max() <= 1
+
+
+def test_an_input_that_is_drawn_again_stays_balanced():
+    for seed in range(60):
+        levels = deal_levels([2, 2], 8, seed, 0)
+        held = place(2, 8, seed, levels)
+        assert [held[factor == 0].sum(axis=0).tolist() for factor in levels.T] == [[2, 2]] * 2
