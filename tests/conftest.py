@@ -1,6 +1,7 @@
 import gc
 import os
 import shutil
+import signal
 import sqlite3
 import subprocess
 import sys
@@ -24,6 +25,9 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ["SE_OFFLINE"] = "true"
 # Or the collector walks every imported library again and again.
 gc.set_threshold(20_000)
+# A shell's background job ignores Ctrl-C, and so would every command that a test starts.
+with suppress(ValueError):  # raised outside the main thread
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 SLOW = ("browser", "cluster", "fresh")
 
