@@ -25,6 +25,9 @@ PAGES = {
         setInterval(grow, 20)</script>""",
     "/half": "<script src=/hang></script><h1>Read</h1>",
     "/api": "{}",
+    "/hop": "<script>setTimeout(() => location.replace('/hop-again'), 150)</script>",
+    "/hop-again": "<script>setTimeout(() => location.replace('/landing'), 150)</script>",
+    "/landing": "<h1>Landed</h1>",
 }
 
 
@@ -52,6 +55,12 @@ def soon(monkeypatch):
 @pytest.mark.parametrize("path", ["/frame", "/late", "/feed"])
 def test_a_page_that_never_finishes_is_read(web, browser, path):
     assert "Read" in browser.load(web.A + path, scroll=True, wait_for="", deep=True).body
+
+
+@pytest.mark.browser
+def test_a_page_that_moves_on_twice_while_it_is_awaited_is_followed(web, browser, monkeypatch):
+    monkeypatch.setattr(browser, "_patience", 20)
+    assert "Landed" in browser.load(web.A + "/hop", scroll=False, wait_for="h1").body
 
 
 @pytest.mark.browser

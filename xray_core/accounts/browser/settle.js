@@ -7,12 +7,13 @@ async function until(condition, deadline = performance.now() + patienceMs) {
   while (!condition() && performance.now() < deadline) await pause(3);
 }
 
-// Observers are told in the order of their creation, so the page's lazy loaders have heard before this one.
-function laidOut() {
+// All observers are told in one task, in any order, so the page's lazy loaders have heard by the next task.
+async function laidOut() {
   const heard = new Promise((resolve) =>
     new IntersectionObserver((_, observer) => resolve(observer.disconnect())).observe(document.documentElement),
   );
-  return Promise.race([heard, pause(500)]); // a covered window draws no frames
+  await Promise.race([heard, pause(500)]); // a covered window draws no frames
+  await pause(0);
 }
 
 async function scrollThrough() {

@@ -30,7 +30,9 @@ from xray_core.errors import TryAgain, XRayError
 from xray_core.model import Page
 
 FRAME_WAIT = 3  # seconds that a deep page waits for frames that are on their way
+_HOPS = 3  # pages that may lead straight on to another while one is read
 
+_LEAVING = "return window.xrayLeaving"
 _WATCH = Path(__file__).with_name("watch.js").read_text(encoding="utf-8")
 _SETTLE = _WATCH + Path(__file__).with_name("settle.js").read_text(encoding="utf-8")
 _BEFORE_CLICK = f"""{_WATCH}
@@ -257,8 +259,19 @@ class BrowserTransport:
     def _await_next_page(self) -> None:
         time.sleep(max(0.02, self._quiet_ms / 1000))
         deadline = time.monotonic() + self._timeout
-        while self.driver.execute_script("return window.xrayLeaving") and time.monotonic() < deadline:
+        while self._ask(self.driver.execute_script, _LEAVING) and time.monotonic() < deadline:
             time.sleep(0.02)
+
+    def _ask(self, execute: Callable[..., Any], script: str, *arguments: object) -> Any:
+        """Run a script that is harmless to repeat, and again if its page went on to another meanwhile."""
+        began = time.monotonic()
+        for _ in range(_HOPS):
+            try:
+                return execute(script, *arguments)
+            except (JavascriptException, TimeoutException):  # the driver reports it as either, at once
+                if time.monotonic() - began > 2 * self._timeout:
+                    raise
+        return execute(script, *arguments)
 
     def _deep_body(self, wait_for: str) -> str:
         began = time.monotonic()
@@ -273,10 +286,7 @@ class BrowserTransport:
     def _read(self, asked: str, scroll: bool, wait_for: str, deep: bool) -> Reply:
         self.read_deeply = deep
         settings = (scroll, "" if deep else wait_for, self._quiet_ms, self._patience * 1000)
-        try:
-            page = self.driver.execute_async_script(_SETTLE, *settings)
-        except JavascriptException:  # the page went on to another while it settled
-            page = self.driver.execute_async_script(_SETTLE, *settings)
+        page = self._ask(self.driver.execute_async_script, _SETTLE, *settings)
         if "error" in page:
             raise XRayError(f"The page could not be read ({page['error']}). Check the selector {wait_for!r}.")
         failed = page["url"].startswith("chrome-error:")
