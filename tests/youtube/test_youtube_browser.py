@@ -97,7 +97,7 @@ def test_a_guest_answers_both_consent_forms_and_reads_pages_whose_data_was_remov
 
 
 def test_a_player_that_breaks_off_has_still_placed_its_video():
-    switches = {"always": "player_error,json_script"}
+    switches = {"always": "player_error,json_script,late_history"}
     options = {"watch_seconds": 1, "history_wait": 0}
     with sandbox_account("youtube", browser=True, options=options, switches=switches) as (account, visitor):
         account.populate_input(FIRST)

@@ -69,13 +69,13 @@ def _last_look(account: Account, video: str, message: str, *, begun: bool) -> No
     """A video that began to play may yet show up, unless the account is seen to record nothing at all."""
     records_nothing = False
     if account.options["signed_in"]:
-        account.sleep(account.options["history_wait"] if begun else 0)
-        with suppress(Unreadable, InputFailed):
-            history = History(account)
-            history.require_recording()
-            if history.everywhere(video):
-                return
-            records_nothing = history.is_blank
+        for _ in moments(account) if begun else [None]:
+            with suppress(Unreadable, InputFailed):
+                history = History(account)
+                history.require_recording()
+                if history.everywhere(video):
+                    return
+                records_nothing = history.is_blank
     raise ArrivalUnknown(message) if begun and not records_nothing else InputFailed(message)
 
 
