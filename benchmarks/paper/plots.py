@@ -58,7 +58,7 @@ def designs(table: pd.DataFrame) -> Figure:
         _lines(axes, rows, "accounts", "confirmed", by="design")
         axes.set(title=str(service), ylabel="share of targeted outputs confirmed", ylim=(-0.02, 1.02))
         axes.label_outer()
-    row[0].legend(title="192 visits in all")
+    figure.legend(*row[0].get_legend_handles_labels(), title="192 visits in all", loc="outside right center")
     return figure
 
 
