@@ -18,6 +18,12 @@ def test_a_stepped_audit_needs_only_eight_accounts():
     assert min(accuracy["precision"], accuracy["recall"]) >= 0.85
 
 
+def test_a_killed_audit_records_every_holder(killed_audit, tmp_path):
+    (tmp_path / "pages.txt").write_text("\n".join(page.id for page in PAGES[:4]))
+    slowly = ("--pace", 0.01)
+    killed_audit("web", "--inputs", tmp_path / "pages.txt", "--accounts", 10, *slowly, moments=(3, 12))
+
+
 @pytest.mark.parametrize(
     ("option", "remedy"),
     [

@@ -18,7 +18,7 @@ from xray_core.files.tables import FENCE, Table, clean, column_name
 _CELLS_AT_ONCE = 2_000_000
 
 # Fixed-width bytes parse several times faster than Python strings. A column moves on when a cell fills one.
-_WIDER = {"S16": "S48", "S48": "S144", "S144": "object"}
+_WIDTHS = (16, 24, 48, 144)
 _ODD_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 
 Cells = NDArray[Any]  # of bytes or of str
@@ -68,7 +68,8 @@ def recode(codes: NDArray[np.integer], texts: Sequence[str]) -> pd.Categorical:
 def _read_quickly(table: Table, wanted: list[int]) -> list[pd.Categorical]:
     if isinstance(table.source, list):
         raise _Irregular
-    dtypes = dict.fromkeys(wanted, "S16")
+    sample = table.spread(100)
+    dtypes = {at: _wider_than(max((len(row[at].encode()) for row in sample), default=0)) for at in wanted}
     while True:
         with suppress(_TooNarrow):
             columns = _gather(_quick_chunks(table, dtypes), len(wanted))
@@ -105,11 +106,15 @@ def _quick_chunks(table: Table, dtypes: dict[int, str]) -> Iterator[list[Cells]]
                     at: np.ascontiguousarray(chunk[at].to_numpy(), dtype) for at, dtype in dtypes.items()
                 }
                 if full := [at for at, column in cells.items() if _fills_its_width(column)]:
-                    dtypes.update({at: _WIDER[dtypes[at]] for at in full})
+                    dtypes.update({at: _wider_than(2 * cells[at].itemsize - 1) for at in full})
                     raise _TooNarrow
                 yield list(cells.values())
     except pd.errors.ParserError:
         raise _Irregular from None
+
+
+def _wider_than(size: int) -> str:
+    return next((f"S{width}" for width in _WIDTHS if width > size), "object")
 
 
 def _fills_its_width(cells: Cells) -> bool:
