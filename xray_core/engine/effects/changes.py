@@ -5,11 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from xray_core.engine.arrays import Bools, Floats, Ints, batches
-from xray_core.engine.proof.schedule_test import schedule_tail
+from xray_core.engine.proof.schedule_test import best_tail
 from xray_core.engine.schedule import Schedule
 
 # The ways in which a service may respond: its delay in rounds, what is left after each round, and a weight.
 _RESPONSES = ((0, 1.0, 0.34), (0, 0.75, 0.26), (0, 0.4, 0.16), (1, 1.0, 0.1), (1, 0.7, 0.08), (2, 0.9, 0.06))
+# A delay in rounds that all accounts share, on top of those, and its part of the level.
+_LAGS = ((0, 0.93), (1, 0.02), (2, 0.015), (3, 0.015), (4, 0.01), (5, 0.005), (6, 0.005))
 _SIGNAL = 12.0  # how much more a real change explains than noise does
 _UNMOVED = 0.08  # the share of accounts in which the number does something else
 _OTHER = 0.8  # the weight of other evidence, where there is any
@@ -36,11 +38,17 @@ def promising_changes(
             odds = np.where(np.isnan(also[rows]), odds, _OTHER * also[rows] + (1 - _OTHER) * odds)
         return np.log((1 - _UNMOVED) * np.minimum(odds, 10 * schedule.rounds) + _UNMOVED)
 
-    total = np.zeros((len(values), 2, schedule.inputs), np.float32)
+    def later(rounds: Ints, lag: int) -> Ints:
+        return np.minimum(rounds + lag, schedule.rounds)
+
+    total = np.full((len(values), 2, schedule.inputs), -np.inf, np.float32)
     for batch in batches(len(values), 4 * schedule.visited.size):
-        logs = log_odds(batch)
-        for account, arrival in enumerate(schedule.arrival):
-            total[batch] += logs[:, :, account, arrival]
+        logs = np.ascontiguousarray(log_odds(batch).transpose(2, 3, 0, 1))
+        for lag, part in _LAGS:
+            lagged = sum(
+                own[later(arrival, lag)] for own, arrival in zip(logs, schedule.arrival, strict=True)
+            )
+            total[batch] = np.maximum(total[batch], np.moveaxis(lagged, 0, 2) + np.log(part))
     flat = np.where(schedule.varies, total, -np.inf).ravel()
     hopeful = np.flatnonzero(flat > 0)
     rows, falls, inputs = np.unravel_index(
@@ -49,7 +57,8 @@ def promising_changes(
     tables = np.empty((len(rows), schedule.accounts, schedule.rounds + 1), np.float32)
     for batch in batches(len(rows), 4 * schedule.visited.size):
         tables[batch] = log_odds(rows[batch])[np.arange(len(rows[batch])), falls[batch]]
-    return rows, inputs, 1 - 2 * falls, schedule_tail(tables, inputs, schedule)
+    options = ((tables[..., later(np.arange(schedule.rounds + 1), lag)], part) for lag, part in _LAGS)
+    return rows, inputs, 1 - 2 * falls, best_tail(options, inputs, schedule)
 
 
 def own_swings(values: Floats) -> tuple[Floats, Bools]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 from math import lgamma, log
 
@@ -33,6 +33,9 @@ class Cause:
     accounts_without: int
     affected: int  # accounts with it that paid more (or less) than the typical account without
     guard: Guard = Guard.NONE
+    # In a stepped study, the stretch after the input's arrival in which the size was measured.
+    after_rounds: int = 0
+    for_rounds: int | None = None
 
 
 @dataclass(slots=True)
@@ -48,11 +51,15 @@ class PriceResult:
 
 
 def compare_prices(
-    seen: PriceSightings, design: Design, instead: Mapping[int, int] | None = None
+    seen: PriceSightings,
+    design: Design,
+    opposite: Mapping[int, int] | None = None,
+    usual: Container[int] = (),
 ) -> list[PriceResult]:
     """A result for each product that accounts with different inputs saw in the same sitting.
 
-    Of two levels, either could be named. `instead` gives, for the usual one, the other.
+    Of two levels, either could be named. `opposite` gives each the other. A `usual` one is never named,
+    and otherwise the dearer is.
     """
     if not design.distinct:
         return []
@@ -72,14 +79,19 @@ def compare_prices(
                 [found[at] for at in varying.tolist()],
                 batch if len(varying) == len(found) else batch.of(varying),
                 design,
-                instead or {},
+                opposite or {},
+                usual,
             )
         results += found
     return results
 
 
 def _examine(
-    results: list[PriceResult], seen: PriceSightings, design: Design, instead: Mapping[int, int]
+    results: list[PriceResult],
+    seen: PriceSightings,
+    design: Design,
+    opposite: Mapping[int, int],
+    usual: Container[int],
 ) -> None:
     scores = without_extremes(seen.markups)
     best = best_rules(scores, design)
@@ -90,9 +102,14 @@ def _examine(
         hopeful.tolist(), all_causes(scores[hopeful], best.rules[hopeful], design), strict=True
     ):
         rules[row] = causes
-    rules = [
-        [[[instead.get(r[0][0], r[0][0])]] if len(r) == len(r[0]) == 1 else r for r in each] for each in rules
-    ]
+
+    def named(rule: Clauses, markups: Floats) -> Clauses:
+        if not (len(rule) == len(rule[0]) == 1 and (index := rule[0][0]) in opposite):
+            return rule
+        cheaper = np.nansum((markups - np.nanmean(markups)) * design.held[:, index]) < 0
+        return [[opposite[index]]] if index in usual or (cheaper and opposite[index] not in usual) else rule
+
+    rules = [[named(rule, markups) for rule in each] for each, markups in zip(rules, scores, strict=True)]
     number = np.array([len(each) for each in rules])
     for size in np.unique(number).tolist():
         rows = np.flatnonzero(number == size).tolist()

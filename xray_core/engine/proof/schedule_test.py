@@ -7,6 +7,8 @@ whatever drifts and whatever the other inputs do. So the chance of as high a tot
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from xray_core.engine.arrays import Floats, Ints, batches
@@ -33,6 +35,18 @@ def schedule_tail(tables: Floats, inputs: Ints, schedule: Schedule) -> Floats:
             rows = inputs == index
             tails[rows] = _shuffled_tail(grades[rows], totals[rows], schedule, index, _WORK * rows.mean())
     return np.clip(tails, 1e-300, 1)
+
+
+def best_tail(options: Iterable[tuple[Floats, float]], inputs: Ints, schedule: Schedule) -> Floats:
+    """Each option is tables and a part of the level. A test takes its best option, and pays for it."""
+    best, paid = np.full(len(inputs), -np.inf), np.ones(len(inputs))
+    chosen = np.zeros((len(inputs), schedule.accounts, schedule.rounds + 1), np.float32)
+    arrival = schedule.arrival.T[inputs][..., None]
+    for tables, part in options:
+        score = np.take_along_axis(tables, arrival, axis=2).sum(axis=(1, 2)) + np.log(part)
+        better = score > best
+        best[better], paid[better], chosen[better] = score[better], part, tables[better]
+    return np.minimum(schedule_tail(chosen, inputs, schedule) / paid, 1)
 
 
 def _drawn_tail(grades: Ints, totals: Ints, chances: Floats) -> Floats:

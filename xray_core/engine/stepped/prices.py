@@ -14,6 +14,7 @@ from xray_core.engine.effects.sizes import fit_sizes
 from xray_core.engine.false_discoveries import FALSE_DISCOVERY_RATE
 from xray_core.engine.proof.guards import Guard
 from xray_core.engine.schedule import Schedule
+from xray_core.engine.stepped.spells import LATEST_EDGE, Spell, best_spell
 
 _MOST_CAUSES = 4
 
@@ -38,7 +39,10 @@ def compare_stepped_prices(seen: PriceSightings, turn: Ints, schedule: Schedule)
         if len(pairs) > 1:
             pairs = pairs[_not_explained_away(tested.inputs[pairs], logs.by_visit(product), schedule)]
         inputs = tested.inputs[pairs].tolist() or [int(schedule.varies.argmax())]
-        _measure(result, inputs, logs.by_visit(product), schedule)
+        spells = [Spell()] * len(inputs)
+        if len(pairs) and p[pairs[0]] <= FALSE_DISCOVERY_RATE:
+            spells = _spells(inputs, tested.directions[pairs], logs.by_visit(product), schedule)
+        _measure(result, inputs, spells, logs.by_visit(product), schedule)
         if len(pairs) and result.causes[0].effect * tested.directions[pairs[0]] > 0:
             result.p = result.unguarded = float(p[pairs[0]])
             result.proven = [
@@ -54,40 +58,58 @@ def compare_stepped_prices(seen: PriceSightings, turn: Ints, schedule: Schedule)
 
 def _not_explained_away(inputs: Ints, logs: Floats, schedule: Schedule) -> Bools:
     """The first input, and those that keep half of their effect when all are fitted together."""
-    y, x = map(np.nan_to_num, _regression(inputs.tolist(), logs, schedule))
+    y, x = map(np.nan_to_num, _regression(_ages(inputs.tolist(), schedule) >= 0, logs))
     alone = x @ y / np.maximum((x**2).sum(axis=1), SAME)
     together = np.linalg.lstsq(x.T, y, rcond=None)[0]
     return np.asarray((together * alone > alone**2 / 2) | (inputs == inputs[0]))
 
 
-def _regression(inputs: list[int], logs: Floats, schedule: Schedule) -> tuple[Floats, Floats]:
+def _regression(scopes: Bools, logs: Floats) -> tuple[Floats, Floats]:
     """The prices and the inputs' scopes, visit by visit, less a level for each account and each round."""
-    scopes = (schedule.scope([[index]]) for index in inputs)
     y, *x = (_twice_centred(np.where(np.isnan(logs), np.nan, each)).ravel() for each in (logs, *scopes))
     return y, np.array(x)
 
 
-def _measure(result: PriceResult, inputs: list[int], logs: Floats, schedule: Schedule) -> None:
-    """Fit the causes together."""
+def _ages(inputs: list[int], schedule: Schedule) -> Ints:
+    """Inputs by accounts by rounds: how long ago the input arrived, or less than 0."""
+    return np.asarray(np.arange(schedule.rounds) - schedule.arrival.T[inputs][..., None])
+
+
+def _spells(inputs: list[int], directions: Ints, logs: Floats, schedule: Schedule) -> list[Spell]:
+    y, x = map(np.nan_to_num, _regression(_ages(inputs, schedule) >= 0, logs))
+    edges, spells = np.arange(min(LATEST_EDGE, schedule.rounds))[:, None, None], []
+    for nth, age in enumerate(_ages(inputs, schedule)):
+        steps = _twice_centred(np.where(np.isnan(logs), np.nan, age >= edges)).reshape(len(edges), -1)
+        spells.append(best_spell(y * directions[nth], np.nan_to_num(steps), np.delete(x, nth, axis=0)))
+    return spells
+
+
+def _measure(
+    result: PriceResult, inputs: list[int], spells: list[Spell], logs: Floats, schedule: Schedule
+) -> None:
+    """Fit the causes together, each within its spell."""
+    ages = _ages(inputs, schedule)
+    outside = np.array([spell.misses(age) for spell, age in zip(spells, ages, strict=True)])
+    if len(inputs) == 1:  # with several, too few visits would be left
+        logs = np.where(outside[0], np.nan, logs)
     known = ~np.isnan(logs)
-    inside = np.array([schedule.scope([[index]]) for index in inputs])
-    y, x = _regression(inputs, logs, schedule)
+    inside = (ages >= 0) & ~outside
+    y, x = _regression(inside, logs)
     witness = np.repeat(np.arange(schedule.accounts), schedule.rounds)
     sizes = fit_sizes(y[None], x[None], witness, strays=True)
     errors = sizes.errors.reshape(logs.shape)
-    for index, has, effect, margin in zip(
-        inputs, inside, sizes.effect[0].tolist(), sizes.margin[0].tolist(), strict=True
+    for index, spell, has, age, effect, margin in zip(
+        inputs, spells, inside, ages, sizes.effect[0].tolist(), sizes.margin[0].tolist(), strict=True
     ):
-        after, before = (has & known), (~has & known)
+        after, before = (has & known), ((age < 0) & known)
         both = after.any(axis=1) & before.any(axis=1)
         own = effect + _mean(errors, after, 1) - _mean(errors, before, 1)
         affected = int((both & (own * np.sign(effect) > max(abs(effect) / 2, SAME))).sum())
-        result.causes.append(
-            Cause([[index]], effect, margin, int(both.sum()), int(before.any(axis=1).sum()), affected)
-        )
+        counts = int(both.sum()), int(before.any(axis=1).sum()), affected
+        result.causes.append(Cause([[index]], effect, margin, *counts, Guard.NONE, spell.after, spell.length))
     result.price_with, result.price_without = (
         float(np.exp(np.median(logs[side if side.any() else known])))
-        for side in (inside[0] & known, ~inside[0] & known)
+        for side in (inside[0] & known, (ages[0] < 0) & known)
     )
 
 
@@ -107,8 +129,8 @@ def _guard_listing(result: PriceResult, listed: Bools, schedule: Schedule) -> No
 def _twice_centred(values: Floats) -> Floats:
     known = ~np.isnan(values)
     for _ in range(1 if known.all() else 12):
-        values = values - _mean(values, known, 0)
-        values = values - _mean(values, known, 1)[:, None]
+        values = values - _mean(values, known, -2)[..., None, :]
+        values = values - _mean(values, known, -1)[..., None]
     return values
 
 

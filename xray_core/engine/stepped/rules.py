@@ -8,14 +8,14 @@ import numpy as np
 
 from xray_core.engine.arrays import Bools, Floats, Ints, batches, largest, pick
 from xray_core.engine.false_discoveries import FALSE_DISCOVERY_RATE, q_values, within_share
-from xray_core.engine.proof.schedule_test import schedule_tail
+from xray_core.engine.proof.schedule_test import best_tail
 from xray_core.engine.rules.inference import IMPOSSIBLE, Leading
 from xray_core.engine.rules.priors import RulePriors
 from xray_core.engine.rules.shapes import AND, NOT, ONE, OR
 from xray_core.engine.schedule import Schedule
 from xray_core.engine.stepped.onsets import onsets
 from xray_core.engine.stepped.renewal import Renewal
-from xray_core.engine.stepped.timing import Timing, TimingEvidence, scores
+from xray_core.engine.stepped.timing import Timing, TimingEvidence, scores, scores_at_any_pace
 
 _SINGLES, _NEGATED, _PARENTS, _PAIRS = 6, 2, 4, 4
 _ALL_WEIGHED = 1500  # outputs; in a larger study, only those that a quick look favours
@@ -57,10 +57,10 @@ def find_rules(counts: Floats, schedule: Schedule, seed: int, share: float) -> S
     fit, sudden = np.full(rules.shape[:2], IMPOSSIBLE), np.full((len(seen), 2), IMPOSSIBLE)
     for batch in batches(len(rising), _PARENTS * schedule.inputs):
         rules[rising[batch], :-_NEGATED], fit[rising[batch], :-_NEGATED] = _attracting(
-            timing.logs(starts.odds[batch]), seen[rising[batch]], schedule, renewal
+            starts.odds[batch], timing, seen[rising[batch]], schedule, renewal
         )
     rules[falling, -_NEGATED:], fit[falling, -_NEGATED:] = _singles(
-        NOT, scores(timing.logs(stops.odds, backwards=True), schedule), _NEGATED
+        NOT, scores_at_any_pace(stops.odds, timing, schedule, backwards=True), _NEGATED
     )
     sudden[rising, 0], sudden[falling, 1] = starts.sudden, stops.sudden
     kind = np.zeros(len(seen), int)
@@ -77,9 +77,11 @@ def find_rules(counts: Floats, schedule: Schedule, seed: int, share: float) -> S
         for found, outputs, ends in ((starts, rising, False), (stops, falling, True)):
             chosen = np.flatnonzero((tests[:, 2] % 2 == half) & ((tests[:, 1] == NOT) == ends))
             odds = found.odds[np.searchsorted(outputs, tests[chosen, 0])]
-            tails[chosen] = schedule_tail(
-                _tables(odds, tests[chosen], unseen, schedule, ends=ends), tests[chosen, 2], schedule
+            options = (
+                (_tables(odds, tests[chosen], each, schedule, ends=ends), part)
+                for each, part in unseen.with_others()
             )
+            tails[chosen] = best_tail(options, tests[chosen, 2], schedule)
     return _concluded(leading, tests, tails, _weights(seen, schedule.visited), schedule, share)
 
 
@@ -126,10 +128,10 @@ def _singles(shape: int, fit: Floats, keep: int) -> tuple[Ints, Floats]:
 
 
 def _attracting(
-    logs: Floats, seen: Bools, schedule: Schedule, renewal: Renewal | None
+    odds: Floats, timing: Timing, seen: Bools, schedule: Schedule, renewal: Renewal | None
 ) -> tuple[Ints, Floats]:
     """The best single inputs, ANDs and ORs, with the log odds of their onsets."""
-    alone = scores(logs, schedule)
+    logs, alone = timing.logs(odds), scores_at_any_pace(odds, timing, schedule)
     listed = [_singles(ONE, alone, _SINGLES)]
     unexplained = logs.max(axis=2).sum(axis=1) - alone.max(axis=1) > _LEFT_UNEXPLAINED
     for shape, renewed in ((AND, None), (OR, renewal)):

@@ -25,6 +25,7 @@ _STRAYS = (0.01, 0.07, 0.3)
 _LONGEST = max(longest for _, longest, _ in _DELAYS)
 _SPARE = 0.005  # of the chances, kept for a delay of one round more or less
 _TARGETED = 0.3
+_UNUSUAL, _UNUSUAL_PART = ((0, 0), (1, 2), (2, 4), (4, 7)), 0.015
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,20 @@ class Timing:
         return np.asarray(
             np.log((1 - self.stray) * (flat @ kernel) + self.stray, dtype=np.float32).reshape(odds.shape)
         )
+
+    def with_others(self) -> list[tuple[Timing, float]]:
+        """This timing and a few unlike it, with weights: one advertiser may be much slower than the rest."""
+        others = [(Timing(_delays(*span), _STRAYS[1]), _UNUSUAL_PART) for span in _UNUSUAL]
+        return [(self, 1 - _UNUSUAL_PART * len(others)), *others]
+
+
+def scores_at_any_pace(odds: Floats, usual: Timing, schedule: Schedule, *, backwards: bool = False) -> Floats:
+    """Like `scores`, from the odds of each onset, for outputs that need not keep to the usual timing."""
+    each = [
+        scores(timing.logs(odds, backwards=backwards), schedule) + np.float32(np.log(weight))
+        for timing, weight in usual.with_others()
+    ]
+    return np.asarray(np.logaddexp.reduce(each))
 
 
 def scores(logs: Floats, schedule: Schedule) -> Floats:
