@@ -48,6 +48,11 @@ def about_prices(prices: Prices, compared: Iterable[int]) -> Iterator[str]:
         )
     if not prices.products and prices.skipped:
         yield f"None of the {prices.skipped:,} prices could be read. Give one amount in each, such as $12.50."
+    if prices.free:
+        yield (
+            f"Prices of zero were left out ({prices.free:,} of them), since a zero often stands for a "
+            "missing price. If a product was really free for some accounts, no result here shows it."
+        )
     if (
         len(missed := set(currencies) - {prices.products[product][0] for product in compared})
         > len(currencies) / 2
@@ -55,7 +60,7 @@ def about_prices(prices: Prices, compared: Iterable[int]) -> Iterator[str]:
         yield (
             f"The prices of {len(missed):,} of {len(currencies):,} products were not compared, "
             "since accounts with "
-            "different inputs did not see them in one currency at about the same time."
+            "different inputs did not see a usable price for them in one currency at about the same time."
         )
 
 
@@ -112,6 +117,12 @@ def about_the_schedule(tables: Tables, named: Callable[[Bools], str]) -> Iterato
         yield (
             f"All accounts that can be compared got {named(alike)} in the same round, so its effect "
             "cannot be told from a change over time. `xray plan --stepped` draws a round for each account."
+        )
+    if tables.rounds[0] == 0:
+        yield (
+            "The rounds start at 0, which is taken as a visit before round 1. If from_round counts the first "
+            "visit as 1, add 1 to every round: otherwise effects seem to come before their causes, "
+            "and are missed."
         )
     if (missed := int((~schedule.visited).sum())) > schedule.visited.size / 4:
         yield (

@@ -63,6 +63,8 @@ def _cause(cause: Cause, inputs: Sequence[str], proven: set[int]) -> dict[str, A
         "accounts_with": cause.accounts_with,
         "accounts_without": cause.accounts_without,
         "accounts_affected": cause.affected,
+        "after_rounds": cause.after_rounds,
+        "for_rounds": cause.for_rounds,
         "confirmed": not cause.guard and all(index in proven for clause in cause.rule for index in clause),
         "note": GUARD_NOTES[cause.guard],
     }

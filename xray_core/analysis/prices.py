@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -17,6 +19,7 @@ from xray_core.prices import parse_price
 _PAUSE = 20  # a gap this many times a product's usual one ends a sitting
 _SHORTEST_PAUSE = 600.0  # seconds
 _LONGEST_SITTING = 16  # prices
+_THREE_PLACES = re.compile(r"(\D*)(\d{1,3})([.,])(\d{3})(\D*)")
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,7 @@ class Prices:
     seen: PriceSightings
     products: list[tuple[str, str]]  # each is an output in one currency
     skipped: int
+    free: int  # the skipped ones that were zero, of outputs that have a price elsewhere
     rows: Ints  # of the observations, for each sighting
 
 
@@ -60,7 +64,7 @@ def read_prices(observations: pd.DataFrame, tables: Tables) -> Prices | None:
     products = [
         (tables.outputs[key // len(currencies)], currencies[key % len(currencies)]) for key in keys.tolist()
     ]
-    return Prices(seen, products, skipped, rows)
+    return Prices(seen, products, skipped, int(((price == 0) & priced[output]).sum()), rows)
 
 
 def _amounts(observations: pd.DataFrame) -> tuple[Floats, Ids, Bools]:
@@ -72,7 +76,7 @@ def _amounts(observations: pd.DataFrame) -> tuple[Floats, Ids, Bools]:
     texts = ids(observations, column)
     width = len(stated.names) + 1
     codes, pairs = pd.factorize((texts.codes.astype(np.int64) + 1) * width + stated.codes + 1)
-    text_of, currency_of = ["", *texts.names], ["", *stated.names]
+    text_of, currency_of = ["", *_settled(texts.names)], ["", *stated.names]
     read = [
         _amount(text_of[pair // width], currency_of[pair % width], column == "price")
         for pair in pairs.tolist()
@@ -84,6 +88,16 @@ def _amounts(observations: pd.DataFrame) -> tuple[Floats, Ids, Bools]:
         Ids(Ids(codes, spelt).among(names), names),
         texts.codes >= 0,
     )
+
+
+def _settled(texts: Sequence[str]) -> list[str]:
+    """Beside "€0.950", "€1.045" is no thousand. A fourth decimal makes it read so."""
+    parts = [_THREE_PLACES.fullmatch(text) for text in texts]
+    decimal = {each.group(1, 3, 5) for each in parts if each and each[2] == "0"}
+    return [
+        each.expand(r"\1\2\3\g<4>0\5") if each and each.group(1, 3, 5) in decimal else text
+        for text, each in zip(texts, parts, strict=True)
+    ]
 
 
 def _amount(text: str, currency: str, may_be_a_number: bool) -> tuple[float, str]:

@@ -23,6 +23,7 @@ from xray_core.study.records import Stretch
 
 FILE = "design.json"
 ATTRIBUTE = "xray"  # in a placement frame's `attrs`
+SANDBOX = "This is an audit of a sandbox, a simulation of the site. It says nothing about the real service."
 _LIMIT = 100_000_000
 
 

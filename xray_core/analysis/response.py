@@ -10,6 +10,7 @@ import numpy as np
 from xray_core.analysis.clock import seconds
 from xray_core.analysis.result_rows import Row
 from xray_core.analysis.window import WindowResult
+from xray_core.engine.arrays import Bools, Floats
 from xray_core.engine.stepped.reaction import reaction
 
 
@@ -19,7 +20,7 @@ def response(look: WindowResult, findings: Sequence[Row], effects: Sequence[Row]
     outputs = {name: index for index, name in enumerate(tables.outputs)}
     sighted = [
         (
-            np.where(tables.schedule.visited, tables.by_round[outputs[row["output"]]] > 0, np.nan),
+            _while_running(tables.by_round[outputs[row["output"]]] > 0, tables.schedule.visited),
             row["unit_proven"][0],
         )
         for row in findings
@@ -54,6 +55,13 @@ def response(look: WindowResult, findings: Sequence[Row], effects: Sequence[Row]
         "lasted": found.lasted,
         "seconds_a_round": _seconds_a_round(look),
     }
+
+
+def _while_running(seen: Bools, visited: Bools) -> Floats:
+    """Sightings from the first anywhere to the last. A campaign that ends for everybody has not faded."""
+    anywhere = seen.any(axis=0)
+    running = np.maximum.accumulate(anywhere) & np.maximum.accumulate(anywhere[::-1])[::-1]
+    return np.where(visited & running, seen, np.nan)
 
 
 def _seconds_a_round(look: WindowResult) -> float | None:

@@ -11,7 +11,7 @@ import pandas as pd
 from xray_core.analysis import collection_notes
 from xray_core.analysis.dataset import Dataset
 from xray_core.analysis.looks import equal_visits, scheduled_looks, stepped_looks
-from xray_core.analysis.record import DesignRecord
+from xray_core.analysis.record import SANDBOX, DesignRecord
 from xray_core.commands import quoted
 from xray_core.errors import XRayError
 from xray_core.files.columns import recode
@@ -20,8 +20,6 @@ from xray_core.files.tables import clean, column_name
 from xray_core.study.records import Phase
 from xray_core.study.store import Study
 from xray_core.study.visits import whole_visits
-
-_SANDBOX = "This is an audit of a sandbox, a simulation of the site. It says nothing about the real service."
 
 
 def from_study(study: Study) -> Dataset:
@@ -57,7 +55,7 @@ def from_study(study: Study) -> Dataset:
         attributes=attributes,
         notes=collection_notes.notes(study, looks),
         obstacles=collection_notes.obstacles(study),
-        caveats=[*([] if config.live else [_SANDBOX]), *config.caveats, *study.setting("conditions", [])],
+        caveats=[*([] if config.live else [SANDBOX]), *config.caveats, *study.setting("conditions", [])],
     )
     outputs = {key: (title, kind) for key, title, kind in study.rows("SELECT id, title, kind FROM outputs")}
     return Dataset(_placement(study), seen, record, outputs, timeless=not config.live)

@@ -29,7 +29,7 @@ _PRICES = {
     "p_value": float, "q_value": float, "confirmed": bool, "accounts_with": int, "accounts_without": int,
     "price_with": float, "price_without": float,
     "title": str, "rule_text": str, "proven": object, "against": object, "held_back": bool, "note": str,
-    "accounts_affected": int, "causes": object,
+    "accounts_affected": int, "causes": object, "after_rounds": int, "for_rounds": "Int64",
 }  # fmt: skip
 _VISITS = dict.fromkeys(("visits_seen_with", "visits_with", "visits_seen_without", "visits_without"), "Int64")
 _EFFECTS = {

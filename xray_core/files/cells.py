@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from xray_core.files.columns import BadCell, recode
-from xray_core.files.numbers import decimals, plain_values, whole_numbers
+from xray_core.files.numbers import WHOLE_LIMIT, decimals, plain_values, whole_numbers
 from xray_core.files.sources import Source
 from xray_core.files.tables import shown
 from xray_core.files.times import read_times
@@ -73,8 +73,11 @@ def ranks(source: Source, column: pd.Series[str]) -> tuple[NDArray[np.float64], 
     return positions, []
 
 
-def rounds(source: Source, column: pd.Series[str]) -> tuple[NDArray[np.int64], list[str]]:
-    """Whole numbers as they are. Dates and other ordered values are numbered from 1, with a note."""
+def rounds(source: Source, column: pd.Series[str], *, scheduled: bool) -> tuple[NDArray[np.int64], list[str]]:
+    """Whole numbers as they are. Dates and other ordered values are numbered from 1, with a note.
+
+    Where a placement's `from_round` refers to them, a round that is missing must not shift the later ones.
+    """
     cells, codes = _parts(column)
     with located(source, column):
         try:
@@ -84,10 +87,19 @@ def rounds(source: Source, column: pd.Series[str]) -> tuple[NDArray[np.int64], l
                 raise BadCell("", "the round is empty. Fill it in, or remove the row.") from None
             order = _order(cells, source.point_is_usual, bad)
     numbers = np.unique(order, axis=0, return_inverse=True)[1].reshape(-1).astype(np.int64) + 1
+    own = scheduled and order.shape[1:] == (1,) and bool(order.max() <= WHOLE_LIMIT)
+    if own:
+        numbers = order.reshape(-1).astype(np.int64)
     first, last = cells[numbers.argmin()], cells[numbers.argmax()]
-    return numbers[codes], [
-        f"Rounds were numbered in order: {shown(first)} is 1, {shown(last)} is {max(numbers)}."
-    ]
+    note = (
+        f"Rounds were numbered in order: {shown(first)} is {min(numbers)}, {shown(last)} is {max(numbers)}."
+    )
+    if scheduled and not own:
+        note += (
+            " The placement's from_round must count them in the same way, or real effects are missed. "
+            "If a round has no rows at all, write the rounds as numbers."
+        )
+    return numbers[codes], [note]
 
 
 def _order(cells: Sequence[str], point_is_usual: bool, bad: BadCell) -> NDArray[np.generic]:

@@ -68,7 +68,9 @@ def _observe(shaped: Shaped, seen: Part, layout: Layout) -> None:
     if "output" not in table:
         table["output"] = recode(np.zeros(len(table), np.int8), [""])
     if "round" in fit.roles and "round" not in table:
-        table["round"], notes = cells.rounds(fit.source, seen.column("round"))
+        table["round"], notes = cells.rounds(
+            fit.source, seen.column("round"), scheduled="from_round" in shaped.placement
+        )
         shaped.notes += notes
     if "query" in fit.roles:
         table["query"] = seen.column("query").array

@@ -170,7 +170,18 @@ def money(amount: float, currency: str | None) -> str:
 
 
 def price_audience(cause: Row) -> str:
-    return audience(cause, "for")
+    after, length = cause["after_rounds"], cause["for_rounds"]
+    spell = ""
+    if length:
+        spell = (
+            f"{after} to {after + length - 1} rounds later"
+            if length > 1
+            else f"{counted(after, 'round')} later"
+        )
+        spell = spell if after else f"in the first {counted(length, 'round') if length > 1 else 'round'}"
+    elif after:
+        spell = f"from {counted(after, 'round')} later"
+    return audience(cause, "for") + f" (measured {spell})" * bool(spell)
 
 
 def who_paid(cause: Row) -> str:

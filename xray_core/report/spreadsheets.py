@@ -22,7 +22,7 @@ _COLUMNS = {
 }
 _AFTER_SOURCE = {  # so that the columns of earlier releases keep their places
     "findings": "proven against held_back",
-    "prices": "proven against held_back note accounts_affected causes",
+    "prices": "proven against held_back note accounts_affected causes after_rounds for_rounds",
 }
 _STEPPED = ["visits_seen_with", "visits_with", "visits_seen_without", "visits_without"]
 

@@ -98,7 +98,7 @@ def _outputs(findings: Sequence[Row]) -> Iterator[Point]:
         row = max(rows, key=lambda row: round(abs(sentences.gap(row)) * row["probability"], 2))
         seen = sentences.seen_in(row) + f", and {sentences.displays(row)}" * (abs(sentences.gap(row)) < 0.1)
         more = len(rows) - 1
-        also = f" {_another(more)} {were(more)} {_shown(row)} too." * bool(more)
+        also = f" {_another(more)} followed the same rule." * bool(more)
         sentence = f"{_named(row)} was {_shown(row)} {sentences.audience(row)}: {seen}.{also}"
         yield Point("output", row, sentence, _ONE_OUTPUT * abs(sentences.gap(row)) * row["probability"])
     if confirmed and not any(map(sentences.is_proven, confirmed)):
@@ -109,7 +109,9 @@ def _outputs(findings: Sequence[Row]) -> Iterator[Point]:
 
 def _prices(prices: Sequence[Row]) -> Iterator[Point]:
     causes = [row | cause for row in prices if row["confirmed"] for cause in sentences.stated_causes(row)]
-    for rows in _grouped(causes, lambda row: (_claim(row), row["confirmed"])):
+    for rows in _grouped(
+        causes, lambda row: (_claim(row), row["confirmed"], row["after_rounds"], row["for_rounds"])
+    ):
         row = max(rows, key=lambda row: abs(row["effect"]))
         subject = _named(row) if len(rows) == 1 else f"{len(rows):,} products, such as {_named(row)},"
         sentence = f"{subject} {were(len(rows))} {_typical_change(rows)} {sentences.price_audience(row)}"
@@ -151,7 +153,10 @@ def _shown(finding: Row) -> str:
 def _typical_change(prices: Sequence[Row]) -> str:
     changes = [row["effect"] for row in prices]
     typical = sentences.price_change({"effect": median(changes)})
-    return typical if max(changes) - min(changes) < 0.001 else f"typically {typical}"
+    if max(changes) - min(changes) < 0.001:
+        return typical
+    largest = max(map(abs, changes))
+    return f"typically {typical}" + f" (at most {largest:.1%})" * (largest > 1.25 * abs(median(changes)))
 
 
 def _claim(row: Row) -> tuple[str, bool]:

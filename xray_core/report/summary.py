@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from xray_core.analysis.evidence import Evidence
+from xray_core.analysis.record import SANDBOX
 from xray_core.analysis.result_rows import Row, standing
 from xray_core.model import USABLE_STATES
 from xray_core.report import effect_sentences
@@ -54,11 +55,16 @@ def anything_held_back(document: Row) -> bool:
     return any(document["counts"][name] for name in _HELD_BACK)
 
 
+def is_simulated(document: Row) -> bool:
+    """A sandbox study, or an export of one."""
+    return document["source"] == "sandbox" or SANDBOX in document["caveats"]
+
+
 def headline(document: Row) -> str:
     place = {
         "sandbox": f"In a simulation of {document['title']}",
         "live": f"On {document['title']}",
-        "imported": f"In the data set “{document['title']}”",
+        "imported": f"In the {'simulated ' * is_simulated(document)}data set “{document['title']}”",
     }[document["source"]]
     if things := _confirmed_things(document):
         # Only where XRay drew the placement itself is it known to be random, and the link to be a cause.
@@ -217,7 +223,7 @@ def price_tally(document: Row) -> str:
         ("prices_confirmed", "{} confirmed to differ by input"),
         ("prices_held_back", "{} held back"),
         ("prices_varied", "{} seen to vary, with no link confirmed"),
-        ("prices_same", "{} the same for all"),
+        ("prices_same", "{} the same for all who looked at the same time"),
     )
     parts = [words.format(f"{counts[key]:,} {were(counts[key])}") for key, words in kinds if counts[key]]
     return f"Of {counted(len(document['prices']), 'price')} compared, {'; '.join(parts)}."

@@ -67,6 +67,24 @@ def test_a_markup_for_most_holders_has_an_interval_and_a_count():
     assert row["low"] < 1.12 ** (10 / 12) - 1 < row["high"]
 
 
+def test_of_two_groups_the_one_that_paid_more_is_named():
+    paid = HALVES.copy()
+    paid[np.flatnonzero(HALVES)[:2]] = False
+    for held, dearer in ((np.hstack([HALVES, ~HALVES]), "i0"), (np.hstack([~HALVES, HALVES]), "i1")):
+        row = priced(held, np.where(paid, 150.0, 100)).prices.loc[0]
+        assert (row["rule"], row["accounts_affected"], row["price_with"]) == ([[dearer]], 10, 150)
+
+
+def test_a_price_under_one_settles_the_decimal_mark_of_its_column():
+    row = priced(HALVES, np.where(HALVES, "€1.045", "€0.950").astype(object)).prices.loc[0]
+    assert (row["price_with"], row["price_without"]) == (1.045, 0.95)
+
+
+def test_prices_of_zero_are_said_to_be_left_out():
+    analysis = priced(HALVES, np.where(HALVES, "$0.00", "$5.00").astype(object))
+    assert "Prices of zero were left out (12 of them)" in analysis.advice
+
+
 def test_a_price_can_have_two_causes():
     held = place(4, 32, 2)
     row = priced(held, 80 * (1 + 0.08 * held[:, [0]]) * (1 - 0.05 * held[:, [1]])).prices.loc[0]

@@ -185,3 +185,5 @@ def test_an_export_analyses_like_its_study(undisturbed, tmp_path):
         ]
         assert claims[0] and claims[0] == claims[1]
     assert "not an empty folder" in refusal("export", undisturbed, "--out", out)
+    succeeds("report", out, "--out", tmp_path / "report.html")
+    assert "<title>SANDBOX" in (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -10,6 +10,7 @@ from xray_core.analysis.evidence import Evidence
 from xray_core.report import sentences, story
 from xray_core.report.outputs import OutputResult
 from xray_core.report.plots.gallery import subjects_of
+from xray_core.report.summary import is_simulated
 from xray_core.report.terminal.console import new_console, print_table
 from xray_core.report.terminal.timeline import print_timeline
 from xray_core.report.text import counted, plain
@@ -26,7 +27,7 @@ def print_output(evidence: Evidence, result: OutputResult, *, everything: bool) 
         if rows:
             print_table(console, title, header, rows)
 
-    if evidence.document["source"] == "sandbox":
+    if is_simulated(evidence.document):
         console.print("SANDBOX (a simulation, not the real site)", style="bold")
     named = result.title if result.title == result.output else f"{result.title} ({result.output})"
     console.print(plain(named), style="bold")
