@@ -59,7 +59,7 @@ def response(look: WindowResult, findings: Sequence[Row], effects: Sequence[Row]
 
 def _while_running(seen: Bools, visited: Bools) -> Floats:
     """Sightings from the first anywhere to the last. A campaign that ends for everybody has not faded."""
-    anywhere = seen.any(axis=0)
+    anywhere = np.asarray(seen.any(axis=0))
     running = np.maximum.accumulate(anywhere) & np.maximum.accumulate(anywhere[::-1])[::-1]
     return np.where(visited & running, seen, np.nan)
 

@@ -155,8 +155,9 @@ def _typical_change(prices: Sequence[Row]) -> str:
     typical = sentences.price_change({"effect": median(changes)})
     if max(changes) - min(changes) < 0.001:
         return typical
-    largest = max(map(abs, changes))
-    return f"typically {typical}" + f" (at most {largest:.1%})" * (largest > 1.25 * abs(median(changes)))
+    largest: float = max(map(abs, changes))
+    spread = largest > 1.25 * abs(median(changes))
+    return f"typically {typical} (at most {largest:.1%})" if spread else f"typically {typical}"
 
 
 def _claim(row: Row) -> tuple[str, bool]:

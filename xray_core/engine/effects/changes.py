@@ -45,10 +45,10 @@ def promising_changes(
     for batch in batches(len(values), 4 * schedule.visited.size):
         logs = np.ascontiguousarray(log_odds(batch).transpose(2, 3, 0, 1))
         for lag, part in _LAGS:
-            lagged = sum(
-                own[later(arrival, lag)] for own, arrival in zip(logs, schedule.arrival, strict=True)
-            )
-            total[batch] = np.maximum(total[batch], np.moveaxis(lagged, 0, 2) + np.log(part))
+            lagged = np.full((schedule.inputs, *logs.shape[2:]), np.log(part), np.float32)
+            for own, arrival in zip(logs, schedule.arrival, strict=True):
+                lagged += own[later(arrival, lag)]
+            total[batch] = np.maximum(total[batch], lagged.transpose(1, 2, 0))
     flat = np.where(schedule.varies, total, -np.inf).ravel()
     hopeful = np.flatnonzero(flat > 0)
     rows, falls, inputs = np.unravel_index(
