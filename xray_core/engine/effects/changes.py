@@ -15,6 +15,7 @@ _LAGS = ((0, 0.93), (1, 0.02), (2, 0.015), (3, 0.015), (4, 0.01), (5, 0.005), (6
 _SIGNAL = 12.0  # how much more a real change explains than noise does
 _UNMOVED = 0.08  # the share of accounts in which the number does something else
 _OTHER = 0.8  # the weight of other evidence, where there is any
+_WRONG_WAY = 0.1
 _MOST_TESTED = 4000
 
 
@@ -70,7 +71,7 @@ def own_swings(values: Floats) -> tuple[Floats, Bools]:
 
 
 def _odds(values: Floats) -> Floats:
-    """Rows by up or down by accounts by arrivals, with odds whose mean is one. It never sees the schedule."""
+    """Rows by up or down by accounts by arrivals, with a mean of one at most. It never sees the schedule."""
     rows, accounts, rounds = values.shape
     swing, seen = own_swings(values.reshape(-1, rounds))
     known = seen.astype(np.float32)
@@ -86,5 +87,7 @@ def _odds(values: Floats) -> Floats:
         either = np.exp(-power * np.log1p(-(fit**2) * _SIGNAL / (1 + _SIGNAL))) / np.sqrt(1 + _SIGNAL)
         lean = np.tanh(fit * np.sqrt(2 * power))
         odds += weight * np.where(telling, either * np.stack([1 + lean, 1 - lean]), 1)
-    odds /= odds[..., :-1].mean(axis=2, keepdims=True) + 1e-20
+    # Scaled up without limit, the faint odds of a fall would mark a clear rise as well as those of a rise.
+    means = odds[..., :-1].mean(axis=2, keepdims=True)
+    odds /= np.maximum(means, _WRONG_WAY * means[::-1]) + 1e-20
     return np.asarray(odds.reshape(2, rows, accounts, -1).swapaxes(0, 1))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from xray_core.engine.arrays import Bools, Floats, Ints, group_medians
+from xray_core.engine.arrays import Bools, Floats, Ints, group_medians, row_quantiles
 from xray_core.engine.effects.changes import promising_changes
 from xray_core.engine.effects.comparison import compare_stepped
 from xray_core.engine.effects.measurements import measurements
@@ -17,6 +17,7 @@ from xray_core.engine.schedule import Schedule
 from xray_core.engine.stepped.spells import LATEST_EDGE, Spell, best_spell
 
 _MOST_CAUSES = 4
+_CLEAR_SHIFT = 4.0  # in usual deviations over the root of the accounts: about two standard errors of a median
 
 
 def compare_stepped_prices(seen: PriceSightings, turn: Ints, schedule: Schedule) -> list[PriceResult]:
@@ -25,7 +26,7 @@ def compare_stepped_prices(seen: PriceSightings, turn: Ints, schedule: Schedule)
         return []
     logs = measurements(seen.product, seen.account, turn, 0 * turn, np.log(seen.price), schedule)
     scores, typical = logs.scores, group_medians(seen.product, seen.price, seen.products)
-    tested = compare_stepped(scores, schedule, schedule.varies)
+    tested = compare_stepped(_against_the_unmoved(scores), schedule, schedule.varies)
     p = np.minimum(tested.p * schedule.distinct, 1)
     results = []
     for product in np.flatnonzero((~np.isnan(scores)).any(axis=(1, 2))).tolist():
@@ -54,6 +55,18 @@ def compare_stepped_prices(seen: PriceSightings, turn: Ints, schedule: Schedule)
             ]
             _guard_listing(result, ~np.isnan(logs.by_visit(product)), schedule)
     return results
+
+
+def _against_the_unmoved(scores: Floats) -> Floats:
+    """When one account's price jumps, the round's mean moves, and all the others seem to fall. Undo that."""
+    products, accounts, rounds = scores.shape
+    if rounds < 2:
+        return scores
+    moves = np.diff(scores, axis=2).swapaxes(1, 2)
+    common = row_quantiles(moves.reshape(-1, accounts), 0.5).reshape(products, rounds - 1)
+    noise = row_quantiles(np.abs(moves - common[..., None]).reshape(products, -1), 0.5)[:, None]
+    clear = np.abs(common) * np.sqrt((~np.isnan(moves)).sum(axis=2)) > _CLEAR_SHIFT * noise
+    return np.asarray(scores - np.pad(np.where(clear, common, 0).cumsum(axis=1), ((0, 0), (1, 0)))[:, None])
 
 
 def _not_explained_away(inputs: Ints, logs: Floats, schedule: Schedule) -> Bools:

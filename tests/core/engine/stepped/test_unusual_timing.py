@@ -31,6 +31,14 @@ def test_a_late_price_rise_has_its_true_size(delay):
     assert row["effect"] == pytest.approx(0.2, abs=0.005)
 
 
+@pytest.mark.parametrize("factor", [0.8, 1.2])
+@pytest.mark.parametrize("seed", range(8))
+def test_a_plain_price_change_is_never_missed_with_eight_accounts(seed, factor):
+    study = Study(seed, accounts=8)
+    row = priced(study, np.where(study.age("i2") >= seed % 4, factor, 1))
+    assert (row["proven"], row["effect"]) == (["i2"], pytest.approx(factor - 1, abs=0.01))
+
+
 def test_a_brief_price_cut_is_said_to_be_brief():
     study = Study(1, accounts=16)
     row = priced(study, 1 - 0.2 * study.has("i2") * (study.age("i2") < 3))
