@@ -99,18 +99,29 @@ def stepping() -> pd.DataFrame:
 
 def watching() -> pd.DataFrame:
     """Of 100 audits of a service that targets nothing, the share with any confirmation by each round."""
-    audits, rounds, nothing = 100, 30, Feed("untargeted", 0.9, targeted=0)
+    audits, rounds, reported = 100, 30, (1, 2, 4, 8, 16, 30)
     wrong = np.zeros((2, audits, rounds), bool)
     for seed in range(audits):
         placement = plan([f"i{index}" for index in range(7)], 24, seed=seed)
-        observations, _ = nothing.audit(placement, rounds, np.random.default_rng(seed))
+        observations = _fresh_luck(pd.Index(placement["account"].unique()), rounds, seed)
         accounts, units = set(placement["account"]), {name: [name] for name in placement["input"] if name}
         for number in range(1, rounds + 1):
             so_far, watched = observations[observations["round"] <= number], placement.copy()
+            wrong[1, seed, number - 1] = analyze(placement, so_far).findings["confirmed"].any()
             looks = scheduled_looks(dict.fromkeys(range(1, number + 1), accounts), (), planned=1)
-            watched.attrs[ATTRIBUTE] = DesignRecord(looks=looks, units=units).about(watched)
-            for way, table in enumerate((watched, placement)):
-                wrong[way, seed, number - 1] = analyze(table, so_far).findings["confirmed"].any()
+            # A look without a share of the level only repeats what the earlier ones confirmed.
+            if looks[-1].share or number in reported:
+                watched.attrs[ATTRIBUTE] = DesignRecord(looks=looks, units=units).about(watched)
+                wrong[0, seed, number - 1] = analyze(watched, so_far).findings["confirmed"].any()
     ever = np.maximum.accumulate(wrong, axis=2).mean(axis=1)
     table = pd.DataFrame({"looks": range(1, rounds + 1), "as XRay looks": ever[0], "unpaid looks": ever[1]})
-    return table[table["looks"].isin((1, 2, 5, 10, 20, 30))]
+    return table[table["looks"].isin(reported)]
+
+
+def _fresh_luck(accounts: pd.Index[str], rounds: int, seed: int) -> pd.DataFrame:
+    """Every visit is a new draw, which is when looking again gives luck the most chances."""
+    rng = np.random.default_rng(seed)
+    counts = rng.poisson(rng.lognormal(-0.5, 1, 60), (rounds, len(accounts), 60))
+    turn, account, output = np.nonzero(counts)
+    seen = {"account": accounts[account], "round": turn + 1, "output": output}
+    return pd.DataFrame(seen | {"count": counts[turn, account, output]})
