@@ -22,7 +22,7 @@ def introduce(
 ) -> None:
     config, scouts = new.config, sum(account.scout for account in new.members)
     size = Size(config.stepped, len(new.inputs), len(new.members) - scouts, config.rounds, scouts)
-    if new.inputs and (warning := too_small(size, plugin.service.coverage)):
+    if new.inputs and (warning := too_small(size, plugin.service)):
         progress.warn(warning)
     # A factor is held for an account's whole life, so it gains nothing from steps.
     if config.factors and size.accounts < (

@@ -43,8 +43,9 @@ def fixed_outlook(inputs: int, accounts: int, coverage: float, basis: str, lone:
     ]
 
 
-def stepped_outlook(size: Size, coverage: float, basis: str) -> list[str]:
-    needed = steps.rounds_needed(size.inputs, size.accounts, coverage)
+def stepped_outlook(size: Size, service: Service, basis: str) -> list[str]:
+    coverage = service.coverage
+    needed = steps.rounds_needed(size.inputs, size.accounts, coverage, service.rounds)
     have = f"With {counted(size.inputs, 'input')} and {counted(size.accounts, 'account')}"
     fewest = steps.fewest_stepped_accounts(size.inputs, coverage)
     return [
@@ -59,10 +60,11 @@ def stepped_outlook(size: Size, coverage: float, basis: str) -> list[str]:
     ]
 
 
-def too_small(size: Size, coverage: float) -> str:
+def too_small(size: Size, service: Service) -> str:
     """A warning, unless the audit is likely to confirm most of the targeting."""
+    coverage = service.coverage
     if size.stepped:
-        needed = steps.rounds_needed(size.inputs, size.accounts, coverage)
+        needed = steps.rounds_needed(size.inputs, size.accounts, coverage, service.rounds)
         if needed is None:
             fewest = steps.fewest_stepped_accounts(size.inputs, coverage)
             return (
@@ -87,7 +89,10 @@ def both_designs(chosen: Size, service: Service) -> list[Size]:
     accounts = max(
         min(chosen.accounts, steps.USUAL_ACCOUNTS), steps.fewest_stepped_accounts(inputs, coverage)
     )
-    return [chosen, Size(True, inputs, accounts, steps.default_rounds(inputs, accounts, coverage))]
+    return [
+        chosen,
+        Size(True, inputs, accounts, steps.default_rounds(inputs, accounts, coverage, service.rounds)),
+    ]
 
 
 def side_by_side(chosen: Size, service: Service, pace: float | None = None, workers: int = 4) -> list[str]:

@@ -61,7 +61,9 @@ def plan_study(request: AuditRequest, plugin: Plugin, sandbox: Sandbox | None) -
     if stepped:
         _require_own_algorithm(request)
         steps.require_accounts(len(members))
-        rounds = request.rounds or steps.default_rounds(max(1, len(inputs)), len(members), service.coverage)
+        rounds = request.rounds or steps.default_rounds(
+            max(1, len(inputs)), len(members), service.coverage, service.rounds
+        )
         steps.require_size(len(inputs), len(members), rounds)
     elif inputs:
         if request.matching and service.contexts > 0 and len(inputs) >= FEWEST_TO_MATCH:

@@ -83,7 +83,7 @@ def plan(
         names = [account.name for account in (read_accounts(accounts) if accounts else numbered(usual))]
         stage(f"Placing {len(ids):,} inputs in {len(names):,} accounts")
         if stepped:
-            rounds = rounds or steps.default_rounds(len(ids), len(names), coverage)
+            rounds = rounds or steps.default_rounds(len(ids), len(names), coverage, site.rounds)
             handout = stepped_handout(ids, names, rounds, seed)
         else:
             handout = fixed_handout(ids, names, seed)
@@ -107,7 +107,7 @@ def plan(
         print_json({**sizes, "coverage": coverage, "seed": seed, **({} if stepped else alone), **chosen})
         return
     said = (
-        outlook.stepped_outlook(size, coverage, basis)
+        outlook.stepped_outlook(size, site, basis)
         if stepped
         else outlook.fixed_outlook(len(ids), len(names), coverage, basis, lone)
     )
@@ -118,7 +118,7 @@ def plan(
         print(
             "Give each input before the visit of its from_round, and keep design.json beside the placement."
         )
-    if warning := outlook.too_small(size, coverage):
+    if warning := outlook.too_small(size, site):
         print(f"Warning: {warning}", file=sys.stderr)
 
 

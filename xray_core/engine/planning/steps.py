@@ -13,6 +13,7 @@ from xray_core.errors import XRayError
 USUAL_ACCOUNTS = 8
 MOST_ROUNDS = 365
 _FEWEST_ROUNDS, _MOST_ADVISED = 12, 60
+_USUAL_VISITS, _MOST_STRETCH = 3, 2
 _SLACK, _TOLD, _BLUR = 4.0, 0.85, 1.3
 
 
@@ -46,19 +47,23 @@ def require_accounts(accounts: int) -> None:
         )
 
 
-def rounds_needed(inputs: int, accounts: int, coverage: float) -> int | None:
+def rounds_needed(inputs: int, accounts: int, coverage: float, visits: int = _USUAL_VISITS) -> int | None:
     """Rounds to confirm about four targeted outputs in five; None if the accounts are too few for that.
 
     Each account that an output reaches tells in which of the rounds it began. The constants are fitted to
     simulations, and checked by `python -m benchmarks.paper stepping`.
+
+    `visits` is how many a fixed audit of the service makes. Where each shows few outputs, it takes more, and
+    an onset is blurred over more rounds.
     """
     exponent = (log(inputs) + _SLACK) / (_TOLD * accounts * coverage)
     rounds = max(_FEWEST_ROUNDS, 2 * ceil(np.exp(min(exponent + _BLUR, 10)) / 2))
-    return rounds if rounds <= _MOST_ADVISED else None
+    stretch = min(max(visits / _USUAL_VISITS, 1), _MOST_STRETCH)
+    return min(2 * ceil(rounds * stretch / 2), _MOST_ADVISED) if rounds <= _MOST_ADVISED else None
 
 
-def default_rounds(inputs: int, accounts: int, coverage: float) -> int:
-    return rounds_needed(inputs, accounts, coverage) or _MOST_ADVISED
+def default_rounds(inputs: int, accounts: int, coverage: float, visits: int = _USUAL_VISITS) -> int:
+    return rounds_needed(inputs, accounts, coverage, visits) or _MOST_ADVISED
 
 
 def default_accounts(inputs: int, coverage: float) -> int:

@@ -110,6 +110,10 @@ def test_more_accounts_never_need_more_rounds():
         assert needed == sorted(needed, reverse=True) and needed[0] == 999 > needed[-1]
 
 
+def test_a_service_that_shows_little_on_a_visit_gets_more_rounds():
+    assert [rounds_needed(20, 8, 0.7, visits) for visits in (1, 3, 5, 10)] == [16, 16, 28, 32]
+
+
 def test_a_second_input_shows_by_bringing_a_faded_output_back():
     study = Study(2, accounts=6)
     fresh = {name: study.has(name) * 0.75 ** study.age(name).clip(0) for name in INPUTS}
