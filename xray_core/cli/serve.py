@@ -16,6 +16,7 @@ def serve(
     ] = 0,
 ) -> None:
     """Answer "why this ad?" in your browser, through XRay's extension."""
+    from xray_core.report.terminal.console import SOURCES
     from xray_core.report.text import counted, plain
     from xray_core.serve.server import EXTENSION, serving
 
@@ -25,7 +26,7 @@ def serve(
     with suppress(KeyboardInterrupt), serving(folders, port, warn) as server:
         for study in server.studies:
             found = counted(len(study.associations), "finding") if study.associations else "no findings yet"
-            source = "live" if study.config.live else "SANDBOX (a simulation, not the real site)"
+            source = SOURCES["live" if study.config.live else "sandbox"]
             sites = study.sites[:1] if study.config.live else study.sites
             print(plain(f"{study.folder}: {study.config.title}, {source}, {found}."))
             print(plain(f"  Browse it at {' and '.join(sites)}"))

@@ -58,6 +58,11 @@ class Schedule:
     def distinct(self) -> int:
         return int(self.varies.sum())
 
+    @cached_property
+    def ages(self) -> Ints:
+        """Inputs by accounts by rounds: how long ago the input arrived, or less than 0."""
+        return np.asarray(np.arange(self.rounds) - self.arrival.T[..., None])
+
     def chances(self, inputs: Ints) -> Floats:
         """For each of `inputs`, accounts by rounds: the chance of each arrival, were it drawn again."""
         if self.draws:

@@ -170,18 +170,18 @@ def money(amount: float, currency: str | None) -> str:
 
 
 def price_audience(cause: Row) -> str:
-    after, length = cause["after_rounds"], cause["for_rounds"]
-    spell = ""
-    if length:
-        spell = (
-            f"{after} to {after + length - 1} rounds later"
-            if length > 1
-            else f"{counted(after, 'round')} later"
-        )
-        spell = spell if after else f"in the first {counted(length, 'round') if length > 1 else 'round'}"
-    elif after:
-        spell = f"from {counted(after, 'round')} later"
+    spell = _spell(cause["after_rounds"], cause["for_rounds"])
     return audience(cause, "for") + f" (measured {spell})" * bool(spell)
+
+
+def _spell(after: int, length: int | None) -> str:
+    if not length:
+        return f"from {counted(after, 'round')} later" if after else ""
+    if not after:
+        return "in the first round" if length == 1 else f"in the first {counted(length, 'round')}"
+    if length == 1:
+        return f"{counted(after, 'round')} later"
+    return f"{after} to {after + length - 1} rounds later"
 
 
 def who_paid(cause: Row) -> str:

@@ -34,16 +34,17 @@ def compare_stepped_prices(seen: PriceSightings, turn: Ints, schedule: Schedule)
         results.append(result := PriceResult(product, accounts, typical[product], typical[product]))
         if np.nanmax(np.abs(scores[product])) <= SAME:
             continue
+        visits = logs.by_visit(product)
         pairs = np.flatnonzero(tested.rows == product)
         pairs = pairs[np.argsort(p[pairs], kind="stable")]
         pairs = pairs[: np.clip((p[pairs] <= FALSE_DISCOVERY_RATE).sum(), 1, _MOST_CAUSES)]
         if len(pairs) > 1:
-            pairs = pairs[_not_explained_away(tested.inputs[pairs], logs.by_visit(product), schedule)]
+            pairs = pairs[_not_explained_away(tested.inputs[pairs], visits, schedule)]
         inputs = tested.inputs[pairs].tolist() or [int(schedule.varies.argmax())]
         spells = [Spell()] * len(inputs)
         if len(pairs) and p[pairs[0]] <= FALSE_DISCOVERY_RATE:
-            spells = _spells(inputs, tested.directions[pairs], logs.by_visit(product), schedule)
-        _measure(result, inputs, spells, logs.by_visit(product), schedule)
+            spells = _spells(inputs, tested.directions[pairs], visits, schedule)
+        _measure(result, inputs, spells, visits, schedule)
         if len(pairs) and result.causes[0].effect * tested.directions[pairs[0]] > 0:
             result.p = result.unguarded = float(p[pairs[0]])
             result.proven = [
@@ -53,7 +54,7 @@ def compare_stepped_prices(seen: PriceSightings, turn: Ints, schedule: Schedule)
                 )
                 if cause.effect * direction > 0
             ]
-            _guard_listing(result, ~np.isnan(logs.by_visit(product)), schedule)
+            _guard_listing(result, ~np.isnan(visits), schedule)
     return results
 
 
@@ -71,7 +72,7 @@ def _against_the_unmoved(scores: Floats) -> Floats:
 
 def _not_explained_away(inputs: Ints, logs: Floats, schedule: Schedule) -> Bools:
     """The first input, and those that keep half of their effect when all are fitted together."""
-    y, x = map(np.nan_to_num, _regression(_ages(inputs.tolist(), schedule) >= 0, logs))
+    y, x = map(np.nan_to_num, _regression(schedule.ages[inputs] >= 0, logs))
     alone = x @ y / np.maximum((x**2).sum(axis=1), SAME)
     together = np.linalg.lstsq(x.T, y, rcond=None)[0]
     return np.asarray((together * alone > alone**2 / 2) | (inputs == inputs[0]))
@@ -83,15 +84,10 @@ def _regression(scopes: Bools, logs: Floats) -> tuple[Floats, Floats]:
     return y, np.array(x)
 
 
-def _ages(inputs: list[int], schedule: Schedule) -> Ints:
-    """Inputs by accounts by rounds: how long ago the input arrived, or less than 0."""
-    return np.asarray(np.arange(schedule.rounds) - schedule.arrival.T[inputs][..., None])
-
-
 def _spells(inputs: list[int], directions: Ints, logs: Floats, schedule: Schedule) -> list[Spell]:
-    y, x = map(np.nan_to_num, _regression(_ages(inputs, schedule) >= 0, logs))
+    y, x = map(np.nan_to_num, _regression(schedule.ages[inputs] >= 0, logs))
     edges, spells = np.arange(min(LATEST_EDGE, schedule.rounds))[:, None, None], []
-    for nth, age in enumerate(_ages(inputs, schedule)):
+    for nth, age in enumerate(schedule.ages[inputs]):
         steps = _twice_centred(np.where(np.isnan(logs), np.nan, age >= edges)).reshape(len(edges), -1)
         spells.append(best_spell(y * directions[nth], np.nan_to_num(steps), np.delete(x, nth, axis=0)))
     return spells
@@ -101,7 +97,7 @@ def _measure(
     result: PriceResult, inputs: list[int], spells: list[Spell], logs: Floats, schedule: Schedule
 ) -> None:
     """Fit the causes together, each within its spell."""
-    ages = _ages(inputs, schedule)
+    ages = schedule.ages[inputs]
     outside = np.array([spell.misses(age) for spell, age in zip(spells, ages, strict=True)])
     if len(inputs) == 1:  # with several, too few visits would be left
         logs = np.where(outside[0], np.nan, logs)

@@ -98,7 +98,7 @@ def _sightings(counts: Floats, visited: Bools) -> Bools:
 
 def _worth_weighing(seen: Bools, schedule: Schedule) -> tuple[Ints, Ints]:
     """The outputs that may start when an input arrives, and those that may end, by plain correlation."""
-    age = np.arange(schedule.rounds) - schedule.arrival.T[..., None]
+    age = schedule.ages
     account = np.where(schedule.visited, np.arange(schedule.accounts)[:, None], -1).ravel()
     turn = np.where(schedule.visited, np.arange(schedule.rounds), -1).ravel()
 

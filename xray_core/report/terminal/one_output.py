@@ -11,7 +11,7 @@ from xray_core.report import sentences, story
 from xray_core.report.outputs import OutputResult
 from xray_core.report.plots.gallery import subjects_of
 from xray_core.report.summary import is_simulated
-from xray_core.report.terminal.console import new_console, print_table
+from xray_core.report.terminal.console import SOURCES, new_console, print_table
 from xray_core.report.terminal.timeline import print_timeline
 from xray_core.report.text import counted, plain
 
@@ -28,7 +28,7 @@ def print_output(evidence: Evidence, result: OutputResult, *, everything: bool) 
             print_table(console, title, header, rows)
 
     if is_simulated(evidence.document):
-        console.print("SANDBOX (a simulation, not the real site)", style="bold")
+        console.print(SOURCES["sandbox"], style="bold")
     named = result.title if result.title == result.output else f"{result.title} ({result.output})"
     console.print(plain(named), style="bold")
     console.print(plain(f"{result.label}. {result.claim}."))
