@@ -185,5 +185,8 @@ def test_an_export_analyses_like_its_study(undisturbed, tmp_path):
         ]
         assert claims[0] and claims[0] == claims[1]
     assert "not an empty folder" in refusal("export", undisturbed, "--out", out)
-    succeeds("report", out, "--out", tmp_path / "report.html")
+    succeeds("report", out, "--out", tmp_path / "report.html", "--plots", tmp_path / "plots")
     assert "<title>SANDBOX" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    plots = [plot.read_text(encoding="utf-8") for plot in (tmp_path / "plots").glob("*.svg")]
+    assert plots and all("SANDBOX" in plot for plot in plots)
+    assert "SANDBOX" in succeeds("analyze", out).stdout.strip().splitlines()[0]

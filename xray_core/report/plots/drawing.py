@@ -17,6 +17,7 @@ from xray_core.analysis.evidence import Evidence
 from xray_core.files.writing import print_csv, write_text
 from xray_core.report.plots.plot import Line, Mark, Plot
 from xray_core.report.privacy import masking
+from xray_core.report.summary import is_simulated
 from xray_core.report.text import plain
 
 INK, QUIET, RULE, ACCENT, OTHER = "#17202a", "#55606c", "#d9dde2", "#14508c", "#78828d"
@@ -57,6 +58,8 @@ class Pen:
     def __init__(self, evidence: Evidence) -> None:
         self._source, self._mask = evidence.document["source"], masking(evidence.private)
         self._credit = _SOURCES[self._source].format(evidence.document["title"])
+        if self._source == "imported" and is_simulated(evidence.document):
+            self._credit = f"SANDBOX: a simulation, not the real service. {self._credit}"
 
     def marks(self, marks: Iterable[Mark]) -> Markup:
         return Markup(

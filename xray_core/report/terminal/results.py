@@ -247,4 +247,5 @@ def heading(document: Row) -> str:
         counted(len(document["findings"]), "output"),
         "stepped design" * (document["design"] == "stepped"),
     )
-    return f"{document['title']}, {SOURCES[document['source']]}: {', '.join(filter(None, sizes))}"
+    source = SOURCES["sandbox" if summary.is_simulated(document) else document["source"]]
+    return f"{document['title']}, {source}: {', '.join(filter(None, sizes))}"
