@@ -80,9 +80,7 @@ def analyze_window(window: Window, dataset: Dataset, algorithm: str, seed: int) 
         if tables.stepped:
             results = compare_stepped_prices(prices.seen, tables.round_of_row[prices.rows], tables.schedule)
         else:
-            levels = enumerate(map(tables.other_levels, range(len(tables.inputs))))
-            opposite = {index: others[0] for index, others in levels if len(others) == 1}
-            results = compare_prices(prices.seen, tables.design, opposite | instead, instead)
+            results = compare_prices(prices.seen, tables.design, instead)
         compared = price_rows(results, prices.products, tables.inputs, window.share)
         in_the_way += obstacles.about_prices(prices, (result.product for result in results))
     stage("Comparing the accounts' pages as a whole")

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from math import lgamma, log
 
 import numpy as np
@@ -51,18 +52,16 @@ class PriceResult:
 
 
 def compare_prices(
-    seen: PriceSightings,
-    design: Design,
-    opposite: Mapping[int, int] | None = None,
-    usual: Container[int] = (),
+    seen: PriceSightings, design: Design, instead: Mapping[int, int] | None = None
 ) -> list[PriceResult]:
     """A result for each product that accounts with different inputs saw in the same sitting.
 
-    Of two levels, either could be named. `opposite` gives each the other. A `usual` one is never named,
-    and otherwise the dearer is.
+    Of two levels, either could be named. `instead` gives, for the usual one, the other. Where neither is
+    usual, the dearer is named.
     """
     if not design.distinct:
         return []
+    named = _level_namer(design, instead or {})
     kind = np.unique(design.held, axis=0, return_inverse=True)[1].ravel()[seen.account]
     mixed = np.bincount(seen.sitting, np.abs(seen.relative(kind))) > 0
     results = []
@@ -79,19 +78,33 @@ def compare_prices(
                 [found[at] for at in varying.tolist()],
                 batch if len(varying) == len(found) else batch.of(varying),
                 design,
-                opposite or {},
-                usual,
+                named,
             )
         results += found
     return results
+
+
+def _level_namer(design: Design, instead: Mapping[int, int]) -> Callable[[Clauses, Floats], Clauses]:
+    other_levels = cache(design.other_levels)
+
+    def named(rule: Clauses, markups: Floats) -> Clauses:
+        if not len(rule) == len(rule[0]) == 1:
+            return rule
+        if (index := rule[0][0]) in instead:
+            return [[instead[index]]]
+        if len(others := other_levels(index)) != 1 or others[0] in instead:
+            return rule
+        cheaper = np.nansum((markups - np.nanmean(markups)) * design.held[:, index]) < 0
+        return [[others[0]]] if cheaper else rule
+
+    return named
 
 
 def _examine(
     results: list[PriceResult],
     seen: PriceSightings,
     design: Design,
-    opposite: Mapping[int, int],
-    usual: Container[int],
+    named: Callable[[Clauses, Floats], Clauses],
 ) -> None:
     scores = without_extremes(seen.markups)
     best = best_rules(scores, design)
@@ -102,13 +115,6 @@ def _examine(
         hopeful.tolist(), all_causes(scores[hopeful], best.rules[hopeful], design), strict=True
     ):
         rules[row] = causes
-
-    def named(rule: Clauses, markups: Floats) -> Clauses:
-        if not (len(rule) == len(rule[0]) == 1 and (index := rule[0][0]) in opposite):
-            return rule
-        cheaper = np.nansum((markups - np.nanmean(markups)) * design.held[:, index]) < 0
-        return [[opposite[index]]] if index in usual or (cheaper and opposite[index] not in usual) else rule
-
     rules = [[named(rule, markups) for rule in each] for each, markups in zip(rules, scores, strict=True)]
     number = np.array([len(each) for each in rules])
     for size in np.unique(number).tolist():
