@@ -8,6 +8,7 @@ whatever drifts and whatever the other inputs do. So the chance of as high a tot
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import TypeVar
 
 import numpy as np
 
@@ -20,12 +21,13 @@ _SMALL_ENOUGH, _HOPELESS = 1e-10, 0.6
 _SHUFFLES = (1_000, 20_000, 400_000)
 _ENOUGH_AS_HIGH = 20
 _WORK = 2e11  # multiplications for the last stage of shuffles
+_Tables = TypeVar("_Tables", Floats, Ints)
 
 
 def schedule_tail(tables: Floats, inputs: Ints, schedule: Schedule) -> Floats:
     """For each table (accounts by rounds) and input, the chance that other rounds would score as high."""
     grades = np.rint((tables - tables.min(axis=2, keepdims=True, initial=np.inf)) / _GRADE).astype(np.int16)
-    totals = np.take_along_axis(grades, schedule.arrival.T[inputs][..., None], axis=2).sum(axis=(1, 2))
+    totals = _real_totals(grades, inputs, schedule)
     tails = np.ones(len(tables))
     if schedule.draws:
         for batch in batches(len(tables), schedule.accounts * max(256, schedule.rounds)):
@@ -41,12 +43,16 @@ def best_tail(options: Iterable[tuple[Floats, float]], inputs: Ints, schedule: S
     """Each option is tables and a part of the level. A test takes its best option, and pays for it."""
     best, paid = np.full(len(inputs), -np.inf), np.ones(len(inputs))
     chosen = np.zeros((len(inputs), schedule.accounts, schedule.rounds + 1), np.float32)
-    arrival = schedule.arrival.T[inputs][..., None]
     for tables, part in options:
-        score = np.take_along_axis(tables, arrival, axis=2).sum(axis=(1, 2)) + np.log(part)
+        score = _real_totals(tables, inputs, schedule) + np.log(part)
         better = score > best
         best[better], paid[better], chosen[better] = score[better], part, tables[better]
     return np.minimum(schedule_tail(chosen, inputs, schedule) / paid, 1)
+
+
+def _real_totals(tables: _Tables, inputs: Ints, schedule: Schedule) -> _Tables:
+    arrival = schedule.arrival.T[inputs][..., None]
+    return np.asarray(np.take_along_axis(tables, arrival, axis=2).sum(axis=(1, 2)))
 
 
 def _drawn_tail(grades: Ints, totals: Ints, chances: Floats) -> Floats:

@@ -25,7 +25,7 @@ def detectable_reach(counts: Floats, schedule: Schedule, seed: int, share: float
     reach = np.repeat(_REACHES, _PLANTED)
     inputs = rng.choice(np.flatnonzero(schedule.varies), len(reach))
     reached = rng.random((len(reach), schedule.accounts, 1)) < reach[:, None, None]
-    inside = schedule.arrival.T[inputs][..., None] <= np.arange(schedule.rounds)
+    inside = schedule.ages[inputs] >= 0
     planted = (rng.random(inside.shape) < np.where(inside & reached, RATE, _LEAK)) & schedule.visited
     real = counts[rng.permutation(len(counts))[:_REAL]]
     p = find_rules(np.concatenate([planted, real], dtype=np.float32), schedule, seed, share).p[: len(reach)]
