@@ -27,7 +27,7 @@ from xray_core.audit.collect import visit_accounts
 from xray_core.audit.fill import fill_accounts
 from xray_core.audit.place import place_inputs
 from xray_core.audit.plan import plan_study
-from xray_core.audit.request import AuditRequest, RunSettings
+from xray_core.audit.request import AuditRequest
 from xray_core.audit.resume import service_of_new_study
 from xray_core.audit.start_workers import started_workers
 from xray_core.model import Page
@@ -68,7 +68,8 @@ def bare_httpx(visits: Visits, plugin: Plugin, folder: Path) -> None:
         for account, urls in visits.items():
             client.cookies.set(COOKIE, sign_in_cookie(account, 1, 1))
             for url in urls:
-                if plugin.parse_dom(Page(url, client.get(url).text)).state != "ok":
+                # The sandbox now and then shows its fallback page, as Amazon does.
+                if plugin.parse_dom(Page(url, client.get(url).text)).state not in ("ok", "unavailable"):
                     raise RuntimeError(f"{url} was not read")
 
 
@@ -99,7 +100,7 @@ def measure(transport: str, folder: Path) -> float:
     browser = transport == "browser"
     bare = bare_selenium if browser else bare_httpx
     request = AuditRequest(
-        service="amazon", accounts=str(ACCOUNTS[transport]), browser=browser, matching=False
+        service="amazon", accounts=str(ACCOUNTS[transport]), browser=browser, matching=False, workers=1
     )
     plugin, sandbox = service_of_new_study(request)
     assert sandbox
@@ -110,7 +111,7 @@ def measure(transport: str, folder: Path) -> float:
     ours, theirs, pages = [0.0] * ROUNDS, [0.0] * ROUNDS, 0
     with (
         writing(folder / "study", plan_study(request, plugin, sandbox).begin) as study,
-        started_workers(study, plugin, sandbox, RunSettings(workers=1), Silence()) as (dispatcher, running),
+        started_workers(study, plugin, sandbox, request, Silence()) as (dispatcher, running),
     ):
         assert running
         running.learn(list(study.inputs()))

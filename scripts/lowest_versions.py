@@ -16,7 +16,13 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 PROJECTS = [ROOT, *sorted(path.parent for path in ROOT.glob("xray_*/pyproject.toml"))]
+EXTRAS = ("distributed", "tables", "topics")  # those that are for users
 BOUND = re.compile(r"([\w.-]+)(?:\[[\w,]+\])?[^;]*?>= ?([\d.]+)[^;]*(;.*)?")
+ON_A_CLUSTER = """
+import distributed, xray_core
+with distributed.LocalCluster(n_workers=1, processes=False, protocol="tcp://", dashboard_address=None) as own:
+    xray_core.run(service="site", study="on-dask", accounts=10, scheduler=own.scheduler_address)
+"""
 
 
 def settings(project):
@@ -31,7 +37,9 @@ def first_release(bound):
 def lowest_versions():
     """Where projects differ, the highest of their bounds, which is the lowest that pip can install."""
     bounds = {}
-    for requirement in (each for project in PROJECTS for each in settings(project)["dependencies"]):
+    required = [each for project in PROJECTS for each in settings(project)["dependencies"]]
+    optional = [each for extra in EXTRAS for each in settings(ROOT)["optional-dependencies"][extra]]
+    for requirement in required + optional:
         if found := BOUND.fullmatch(requirement):
             bounds.setdefault((found[1], found[3] or ""), []).append(found[2])
         elif ";" not in requirement:  # one for some systems only may just cap another
@@ -64,6 +72,10 @@ def main(scratch):
     run(*xray, "export", "study", "--out", "tables")
     run(*xray, "analyze", "tables")
     run(python, "-c", "import keyring, openpyxl, wakepy, xray_core.serve.server")  # no audit loads these
+    run(python, "-c", "import pandas; pandas.read_csv('tables/observations.csv').to_parquet('seen.parquet')")
+    (scratch / "topics.txt").write_text("camping\ncooking\n", encoding="utf-8")
+    run(*xray, "label", "seen.parquet", "--topics", "topics.txt", "--out", "labels.csv")
+    run(python, "-c", ON_A_CLUSTER)
     print("The lowest versions work.")
 
 

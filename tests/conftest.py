@@ -29,7 +29,7 @@ gc.set_threshold(20_000)
 with suppress(ValueError):  # raised outside the main thread
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
-SLOW = ("browser", "cluster", "fresh")
+SLOW = ("long", "browser", "cluster", "fresh")
 
 skipped = []
 
@@ -151,3 +151,16 @@ def pytest_terminal_summary(terminalreporter):
 def pytest_sessionfinish(session):
     if skipped and os.environ.get("XRAY_NO_SKIPS"):
         session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+@pytest.fixture
+def confined(request, tmp_path_factory, monkeypatch):
+    """A live browser that has no window and, even behind a proxy, reaches nothing beyond this machine."""
+    if not request.node.get_closest_marker("browser"):
+        return
+    browser = tmp_path_factory.mktemp("confined") / "browser"
+    rules = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.*"
+    flags = "${@/#--proxy-bypass-list=/--proxy-bypass-list=*;}"
+    browser.write_text(f'#!/bin/bash\nexec "{chrome.find_browser()}" --headless "{rules}" "{flags}"\n')
+    browser.chmod(0o755)
+    monkeypatch.setenv("XRAY_BROWSER", str(browser))

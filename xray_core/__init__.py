@@ -12,6 +12,8 @@ from xray_core.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from xray_core.accounts.account import Account
+    from xray_core.accounts.consent.banners import consent_banners
+    from xray_core.accounts.consent.standing import consent_doubt
     from xray_core.api.analyses import Analysis, analyze, read_study
     from xray_core.api.audits import plan, run
     from xray_core.errors import AccountPaused, ArrivalUnknown, InputFailed, TryAgain, XRayError
@@ -19,15 +21,18 @@ if TYPE_CHECKING:
     from xray_core.model import Item, Option, Output, Page, Part, Reading, Service, Subject, anchor
     from xray_core.plugins.hookspecs import hookimpl
     from xray_core.plugins.plugin import Plugin
+    from xray_core.price_markup import read_price
     from xray_core.prices import Price, parse_price
     from xray_core.sandbox.site import Link, Request, Response, SandboxSite
     from xray_core.sandbox.visitor import Visitor
+    from xray_core.steps import Factor, Steps, read_factors
 
 __all__ = [
     "Account",
     "AccountPaused",
     "Analysis",
     "ArrivalUnknown",
+    "Factor",
     "InputFailed",
     "Item",
     "Link",
@@ -42,15 +47,20 @@ __all__ = [
     "Response",
     "SandboxSite",
     "Service",
+    "Steps",
     "Subject",
     "TryAgain",
     "Visitor",
     "XRayError",
     "analyze",
     "anchor",
+    "consent_banners",
+    "consent_doubt",
     "hookimpl",
     "parse_price",
     "plan",
+    "read_factors",
+    "read_price",
     "read_study",
     "read_text",
     "run",
@@ -65,10 +75,14 @@ _HOMES = {
     "plugins.hookspecs": ("hookimpl",),
     "model": ("Item", "Option", "Output", "Page", "Part", "Reading", "Service", "Subject", "anchor"),
     "plugins.plugin": ("Plugin",),
+    "price_markup": ("read_price",),
     "prices": ("Price", "parse_price"),
+    "steps": ("Factor", "Steps", "read_factors"),
     "sandbox.site": ("Link", "Request", "Response", "SandboxSite"),
     "sandbox.visitor": ("Visitor",),
     "accounts.account": ("Account",),
+    "accounts.consent.banners": ("consent_banners",),
+    "accounts.consent.standing": ("consent_doubt",),
 }
 
 if not TYPE_CHECKING:

@@ -10,12 +10,15 @@ if TYPE_CHECKING:
     from selectolax.lexbor import LexborHTMLParser, LexborNode
 
     from xray_core.prices import Price
+    from xray_core.steps import Factor
 
 State = Literal["ok", "empty", "captcha", "signed_out", "consent", "unavailable", "unrecognised"]
-Kind = Literal["recommendation", "ad", "search_result"]
+Kind = Literal["recommendation", "ad", "search_result", "product", "fee", "total"]
 OptionValue = str | int | float | bool
 
 USABLE_STATES = ("ok", "empty")
+ASKED_FOR = ("product", "total")  # kinds that every account asks to see, so that only their prices can tell
+CHARGES = ("fee", "total")  # kinds whose prices are not added to those of products
 ANCHOR_ATTRIBUTE = "data-xray-node"
 
 
@@ -139,16 +142,23 @@ class Service:
     title: str
     _: KW_ONLY
     input_kind: str  # a singular noun: "product"
+    input_verb: str = ""  # what an account did with an input, in the past tense: "viewed"
     site: str  # the real site's address, with no path
     hosts: Sequence[str] = ()  # more hosts whose pages `parse_dom` reads; `*` is a wildcard
+    deep: bool = False  # `parse_dom` takes pages with their frames and shadow roots in place
     sign_in: str = "/"  # where `xray login` starts
     pace: float = 5.0  # seconds between page loads, over all accounts
     coverage: float = 0.7  # share of the accounts in scope that typically see a targeted output
     rounds: int = 3
     contexts: int = 0  # most inputs to open in one visit; 0 if outputs do not follow the open input
     needs_browser: bool = False  # the real site cannot be audited over plain HTTP
+    needs_inputs: bool = True  # False if comparing identical accounts is an audit in itself
+    accounts_to_vary: int = 0  # the fewest that `--vary` takes by default, if coverage says too little
+    list_length: int = 0  # of a list that every visit goes through, which may then be taken in portions
+    pages_stand_alone: bool = False  # each has a `Subject` of its own, and a visit can do without some
     columns: Sequence[str] = ()  # other headers under which an inputs table may name its inputs
     options: Sequence[Option] = ()
+    factors: Sequence[Factor] = ()  # of its own, which `--vary` takes beside those of the core
     parts: Mapping[str, Part] = field(default_factory=dict)
     caveats: Sequence[str] = ()  # sentences that go with every result
     # For the estimate shown before a live audit:

@@ -1,9 +1,15 @@
-"""Prices, as any marketplace spells them."""
+"""Prices and other numbers, as any marketplace spells them.
+
+There is one rule for decimal marks. A number is read with the mark that fits it. Where both fit, as in
+"1.234", the other numbers of its column decide; failing that, its currency or its kind of file does.
+"""
 
 from __future__ import annotations
 
 import re
 import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
@@ -73,8 +79,17 @@ _DECIMAL_POINT = _THREE_DECIMALS | {None, "USD", "GBP", "INR", "AUD", "NZD", "SG
 
 _PLAIN = re.compile(r"([$€£]?)([0-9]+(?:\.[0-9]{2})?)")
 _PRICE = re.compile(r"(\D*?)((?:\d[\d.,' ]*)?\d|(?<![^\W\d])[.,]\d+)(?:[.,:]-{1,2})?(\D*)")
+_CENTS = re.compile(r"(\d\d?) ?¢|¢ ?(\d\d?)")
 _SIGN_AS_POINT = re.compile(r"(\d+) ?€ ?(\d\d)")
-_GROUPED = re.compile(r"[^\D0]\d{0,2}([.,' ])(?:(?:\d{3}\1)*|(?:\d{2}\1)+)\d{3}")
+# The spellings of a number, by decimal mark. Indian numbers are grouped in twos.
+_SPELLINGS = {
+    point: re.compile(
+        rf"\+?(?P<whole>\d{{0,64}}|[^\D0]\d{{0,2}}([{group} '’])(?:(?:\d{{3}}\2)*|(?:\d\d\2)+)\d{{3}})"
+        rf"(?:[{point}](?P<fraction>\d{{1,64}}))?(?<=\d)(?P<exponent>[eE][-+]?\d{{1,2}})?"
+    )
+    for point, group in (".,", ",.")
+}
+EITHER_MARK = re.compile(r"[^\D0]\d{0,2}([.,])\d{3}")  # the numbers that both spellings fit, and differ on
 _CODE_BESIDE_SIGN = re.compile(r"([A-Z]{3})(\W)|(\W)([A-Z]{3})")
 # Arabic separators, typographic quotes and dashes, and the invisible marks of right-to-left pages.
 _TYPOGRAPHY = str.maketrans("٫٬’–—−", ".,'---", "\u200b\u200e\u200f\u061c\u202a\u202b\u202c\u2060\ufeff")
@@ -114,6 +129,8 @@ def parse_price(text: str, currency: str | None = None) -> Price | None:
     text = " ".join(text.split())
     if french := _SIGN_AS_POINT.fullmatch(text):
         text = french.expand(r"\1,\2€")
+    if cents := _CENTS.fullmatch(text):
+        return Price(Decimal(cents[1] or cents[2]).scaleb(-2), _choose((*_SIGNS["$"], "EUR"), hint))
     if not (parts := _PRICE.fullmatch(text)):
         return None
     before, number, after = parts.groups()
@@ -122,8 +139,51 @@ def parse_price(text: str, currency: str | None = None) -> Price | None:
         if not (codes := _currencies(before + after)):
             return None
         code = _choose(codes, hint)
-    amount = _amount(number, code)
+    amount = read_number(number, _usual_mark(number, code))
     return None if amount is None else Price(amount, code)
+
+
+def read_number(text: str, mark: str) -> Decimal | None:
+    """A number with no sign or unit. `mark` is taken for the decimal mark where both would fit."""
+    fits = readings(text)
+    return fits.get(mark, next(iter(fits.values()), None))
+
+
+def readings(text: str) -> dict[str, Decimal]:
+    """The number under each decimal mark that fits it."""
+    fits = {}
+    for mark, spelling in _SPELLINGS.items():
+        if (parts := spelling.fullmatch(text)) and not (parts[2] and parts["exponent"]):
+            whole = parts["whole"].replace(parts[2] or "", "")
+            fits[mark] = Decimal(f"{whole}.{parts['fraction'] or ''}{parts['exponent'] or ''}")
+    return fits
+
+
+def marks_shown(numbers: Iterable[str]) -> set[str]:
+    """The decimal marks of those numbers that can be read in only one way."""
+    return {mark for fits in map(readings, numbers) if len(fits) == 1 for mark in fits}
+
+
+def unmistakable(number: Decimal) -> str:
+    """A fourth decimal keeps any later reader from seeing thousands."""
+    text = f"{number:f}"
+    return text + "0" if EITHER_MARK.fullmatch(text) else text
+
+
+def settled(prices: Sequence[str]) -> list[str]:
+    """A column of prices, respelt where others with the same sign decide: "€1.045" beside "€0.950"."""
+    if not any(map(EITHER_MARK.search, prices)):
+        return list(prices)
+    by_sign: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for parts in filter(None, map(_PRICE.fullmatch, prices)):
+        by_sign[parts[1], parts[3]].append(parts[2])
+    respelt = {}
+    for (before, after), numbers in by_sign.items():
+        if len(marks := marks_shown(numbers)) == 1:
+            mark = marks.pop()
+            for number in filter(EITHER_MARK.fullmatch, numbers):
+                respelt[before + number + after] = before + unmistakable(readings(number)[mark]) + after
+    return [respelt.get(price, price) for price in prices]
 
 
 def _hint(currency: str) -> str | None:
@@ -159,20 +219,7 @@ def _currencies(label: str) -> tuple[str, ...]:
     return ()
 
 
-def _amount(number: str, code: str | None) -> Decimal | None:
-    point = max(number.rfind("."), number.rfind(","))
-    whole, fraction = (number[:point], number[point + 1 :]) if point >= 0 else (number, "")
-    if _GROUPED.fullmatch(number) and not (whole.isdecimal() and _is_point(number[point], code)):
-        whole, fraction = number, ""
-    if fraction and (not fraction.isdecimal() or number[point] in whole):
-        return None
-    if whole and not whole.isdecimal():
-        if not (grouped := _GROUPED.fullmatch(whole)):
-            return None
-        whole = whole.replace(grouped[1], "")
-    return Decimal(f"{whole}.{fraction}" if fraction else whole)
-
-
-def _is_point(mark: str, code: str | None) -> bool:
-    """Whether a lone mark before three digits starts the decimals."""
-    return code in _DECIMAL_POINT if mark == "." else code == "TND"
+def _usual_mark(number: str, code: str | None) -> str:
+    if "," in number:
+        return "," if code == "TND" else "."
+    return "." if code in _DECIMAL_POINT else ","

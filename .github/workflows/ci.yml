@@ -76,8 +76,8 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        part: [core, amazon, crossservice, gmail, web, youtube, together]
-        python: ["3.11", "3.12", "3.13"]
+        part: [core, amazon, crossservice, gmail, shop, web, youtube, together]
+        python: ["3.11", "3.12", "3.13", "3.14"]
     steps:
       - uses: actions/checkout@v4
       - run: scripts/debian-packages

@@ -15,13 +15,14 @@ from benchmarks.paper.experiments import (
     scaling,
     speed,
 )
+from benchmarks.paper.growth import growing
 from benchmarks.paper.plots import PLOTS
 from benchmarks.paper.rounds import designs, stepping, watching
 
 EXPERIMENTS = {
     run.__name__: run
     for group in (
-        (designs, stepping, watching),
+        (designs, stepping, watching, growing),
         (accuracy, scaling, overlap, calibration, nothing, prices, planning, speed),
     )
     for run in group

@@ -20,10 +20,10 @@ from benchmarks.paper.services import (
     placement_frame,
 )
 from xray_core import analyze
-from xray_core.analysis.judging import ALGORITHMS
+from xray_core.analysis.designs.algorithms import ALGORITHMS
+from xray_core.engine.planning.accounts_needed import accounts_needed
 from xray_core.engine.planning.matching import match_inputs
 from xray_core.engine.planning.placement import coin_flips, place
-from xray_core.engine.planning.sizes import accounts_needed
 
 HIGH_ACCURACY = 0.8  # the paper's level
 _MOST_ACCOUNTS = 100  # the paper's largest study

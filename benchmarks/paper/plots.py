@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from xray_core.analysis.judging import ALGORITHMS
+from xray_core.analysis.designs.algorithms import ALGORITHMS
 
 # Okabe and Ito's palette, which readers with colour blindness can tell apart.
 _COLOURS = dict(

@@ -12,8 +12,8 @@ from numpy.random import Generator
 from benchmarks.paper.scoring import Score, mark, score
 from benchmarks.paper.services import Rule
 from xray_core import analyze, plan
-from xray_core.analysis.looks import scheduled_looks
-from xray_core.analysis.record import ATTRIBUTE, DesignRecord
+from xray_core.analysis.data.design_file import ATTRIBUTE, DesignRecord
+from xray_core.analysis.data.when_to_test import scheduled_looks
 from xray_core.engine.arrays import Floats
 from xray_core.engine.planning.placement import fewest_accounts
 from xray_core.engine.planning.steps import rounds_needed

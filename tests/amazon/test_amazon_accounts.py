@@ -165,3 +165,12 @@ def test_a_long_tail_gives_new_products_and_new_brands_ads():
         outputs = [each for page in account.collect_outputs([TENT]) for each in account.read(page).outputs]
     new = {(output.kind, output.id.startswith("ad-")) for output in outputs if output.id not in known}
     assert new == {("recommendation", False), ("ad", False), ("ad", True)}
+
+
+@pytest.mark.parametrize(("accept", "kept"), [("all", "all"), ("necessary", "necessary"), ("none", None)])
+def test_the_cookie_banner_gets_the_chosen_answer_or_is_noted(accept, kept):
+    asked = {"cookie_banner": "a01"}
+    with sandbox_account("amazon", options={"accept": accept}, switches=asked) as (account, visitor):
+        (home,) = account.collect_outputs()
+        assert visitor.notes.get("consent") == kept
+        assert ("asks for consent" in account.read(home).note) == (kept is None)

@@ -294,6 +294,9 @@ def test_each_card_is_anchored_for_the_extension():
         ('<meta http-equiv="refresh" content="5; URL=/?bm-verify=abc">', "captcha"),
         ('<form class="cvf-widget-form cvf-widget-form-captcha"></form>', "captcha"),
         ('<form name="signIn"></form>', "signed_out"),
+        ('<div id="ap-account-switcher-container"></div>', "signed_out"),
+        ('<form action="verify"><input name="otpCode"></form>', "signed_out"),
+        (product('<form action="/ap/signin"></form>'), "ok"),
         ('<form id="auth-select-device-form"></form>', "signed_out"),
         ('<div id="navbar-backup-backup"></div><div id="gw-layout"></div>', "unavailable"),
         ('<title>Seite nicht gefunden</title><a href="/ref=cs_404_logo">Amazon</a>', "unavailable"),
@@ -326,3 +329,18 @@ def test_a_stored_page_reads_the_same_without_its_secrets():
     assert "SECRET" not in stored.body
     assert "7654321" not in stored.body + stored.url
     assert read(stored.body) == read(page.body)
+
+
+@pytest.mark.parametrize(("words", "amount"), [("Or $6.99 to buy", "6.99"), ("Save <b>$5.00</b>", None)])
+def test_money_off_is_not_the_price_of_what_is_free(words, amount):
+    offer = f'<div data-cy="price-recipe">{price("$0.00")}<div>{words}</div></div>'
+    (output,) = read(f'<div data-component-type="s-search-result" data-asin="{A}">{offer}</div>').outputs
+    assert output.price == (amount and Price(Decimal(amount), "USD"))
+
+
+def test_a_tables_price_stands_beside_a_deal_and_other_colours_are_no_outputs():
+    cost = '<div class="x__price"><b>$8.00</b><i>Deal 20% off</i><i>Was: <s>$10.00</s></i></div>'
+    colours = f'<div class="x-color-swatch-container"><a href="/dp/{B}"><img alt="Red"></a></div>'
+    cell = f'<td><a href="/dp/{A}"><img alt="Lamp"></a>{colours}{cost}</td>'
+    outputs = read(product(f'<table class="ucc-v2"><tr>{cell}<tr>{cell}</table>')).outputs
+    assert [(each.id, each.price.amount) for each in outputs] == [(A, 8)]

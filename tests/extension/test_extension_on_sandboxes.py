@@ -93,14 +93,20 @@ def scene(tmp_path_factory):
 
 
 def expected(finding):
+    if finding and finding["side_effect"]:
+        return "Side effect of another result"
     if finding is None or finding["verdict"] == "unknown":
-        return "Unknown"
+        return "Confirmed no clear cause" if finding and finding["confirmed"] else "Unknown"
     if finding["verdict"] == "untargeted":
         return "Untargeted"
-    hedge = "Likely" if finding["probability"] >= 0.5 else "Possibly"
-    proven = finding["confirmed"] and set(finding["proven"]) >= set().union(*finding["rule"])
-    label = finding["verdict"].title() if proven else f"{hedge} {finding['verdict']}"
-    return f"{label} {'at' if finding['verdict'] == 'targeted' else 'by'} {finding['rule_text']}"
+    claim = (
+        f"{finding['verdict']} {'at' if finding['verdict'] == 'targeted' else 'by'} {finding['rule_text']}"
+    )
+    if not finding["confirmed"]:
+        return f"{'Likely' if finding['probability'] >= 0.5 else 'Possibly'} {claim}"
+    if set(finding["unit_proven"]) >= set().union(*finding["unit_rule"]):
+        return claim[0].upper() + claim[1:]
+    return f"Confirmed cause not proven: perhaps {claim}"
 
 
 def lies_on(badge, box, scrolled):
@@ -113,7 +119,9 @@ def check_badges(browser, folder, selector, id_of):
     def check():
         stored = {row["output"]: row for row in findings(folder)}
         differing = {row["output"] for row in findings(folder, "prices") if row["confirmed"]}
-        differing |= {row["value"] for row in findings(folder, "effects") if row["confirmed"]}
+        differing |= {
+            row["value"] for row in findings(folder, "effects") if row["confirmed"] and not row["side_effect"]
+        }
         cards, badges, said = browser.driver.execute_script(ON_SCREEN, selector), browser.badges(), []
         for box, scrolled, html in cards:
             output = id_of(Page("", f"<table>{html}</table>").dom())
@@ -121,7 +129,9 @@ def check_badges(browser, folder, selector, id_of):
             assert [badge["sandbox"] for badge in own] == [True], output
             label, cause = own[0]["label"], own[0]["cause"]
             said.append(label if label in ("Unknown", "Untargeted") else f"{label} {cause}")
-            if output in differing and expected(stored.get(output)) in ("Unknown", "Untargeted"):
+            if output in differing and not expected(stored.get(output)).startswith(
+                ("Targeted", "Suppressed")
+            ):
                 assert label in ("Price differs", "Position differs"), output
             else:
                 assert said[-1] == expected(stored.get(output)), output
@@ -186,7 +196,7 @@ def test_markup_stays_text_and_a_click_on_a_badge_is_no_click_on_the_ad(scene):
         return browser.within("overlay.html", "document.querySelector('#evidence:not([hidden])')?.innerText")
 
     eventually(lambda: (evidence() or "").startswith(MARKUP))
-    assert "accounts with it" in evidence() and "From a sandbox" in evidence()
+    assert "that did not" in evidence() and "From a sandbox" in evidence()
     assert driver.current_url == address
     assert browser.within("overlay.html", "document.querySelectorAll('img, b b').length") == 0
     with browser.popup() as popup:

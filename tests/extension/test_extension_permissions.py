@@ -28,7 +28,7 @@ PAGE = f"""<!doctype html><body style="margin: 0"><div id="gw-layout">
 
 
 @contextmanager
-def site(port, body):
+def site(port, body, policy="default-src 'none'; style-src 'unsafe-inline'"):
     received = []
 
     class Handler(BaseHTTPRequestHandler):
@@ -37,7 +37,7 @@ def site(port, body):
             received.append((self.path, f"{self.headers}{sent}"))
             self.send_response(200)
             self.send_header("Content-Type", "text/html")
-            self.send_header("Content-Security-Policy", "default-src 'none'; style-src 'unsafe-inline'")
+            self.send_header("Content-Security-Policy", policy)
             self.end_headers()
             self.wfile.write(body.encode())
 
@@ -54,10 +54,10 @@ def site(port, body):
             server.shutdown()
 
 
-def live_study(folder, address):
-    named = {"id": "1", "service": "amazon", "title": "Shop", "input_kind": "product", "site": address}
+def live_study(folder, address, service="amazon", **options):
+    named = {"id": "1", "service": service, "title": "Shop", "input_kind": "product", "site": address}
     fixed = {"browser": True, "seed": 1, "rounds": 1, "algorithm": "xray", "caveats": ()}
-    config = Config(live=True, options={}, switches={}, **named, **fixed)
+    config = Config(live=True, options=options, switches={}, **named, **fixed)
     with writing(folder, lambda study: study.configure(config)):
         return folder
 
@@ -110,7 +110,9 @@ def test_a_site_is_read_only_while_it_is_audited_and_allowed_and_the_server_is_o
                     popup.enter("a guess")
                     popup.says("not a pairing code")
                     popup.enter(f"{server.port}-{'0' * 32}")
-                    popup.says("paste its new pairing code")
+                    popup.says("That code is mistyped")
+                    popup.enter(f"{port}-{server.token}")
+                    popup.says("No xray serve answers to that code")
                     popup.enter(f" {server.pairing_code} ")
                     assert "Allow on shop.test" in popup.says("No study audits this site")
                 assert registered(browser) == []
@@ -133,6 +135,37 @@ def test_a_site_is_read_only_while_it_is_audited_and_allowed_and_the_server_is_o
             assert not [sent for _, sent in received if server.token in sent or "shop.test" in sent]
             assert registered(browser) == []
             assert browser.within("worker.js", "chrome.storage.local.get()") == {}
-            assert browser.within("worker.js", "chrome.permissions.getAll()")["origins"] == [
-                "http://127.0.0.1/*"
-            ]
+            kept = browser.within("worker.js", "chrome.permissions.getAll()")["origins"]
+            assert all(origin.startswith("http://127.0.0.") for origin in kept)
+
+
+def test_another_sites_frame_is_read_only_once_that_is_allowed(tmp_path):
+    ad = '<a href="https://shoes.example/sale"><p>Walking boots at half price</p></a>'
+    with site(0, ad) as (network, _):
+        page = (
+            f'<div class="ad-slot"><iframe src="http://ads.test:{network}" width="300" height="250"></iframe>'
+        )
+        with site(0, page, "script-src 'none'") as (port, _):
+            news, flag = f"http://news.test:{port}", "--host-resolver-rules=MAP *.test 127.0.0.1"
+            study = live_study(tmp_path / "study", news, "web", read=news)
+            flag += ", MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+            with browsing(tmp_path / "profile", flag) as browser, serving([study], 0, print) as server:
+                browser.pair(server.pairing_code)
+                allow_in_settings(browser, f"http://www.news.test:{port}/*")
+                browser.driver.get(f"http://www.news.test:{port}")  # where the site sends its visitors
+                with browser.popup() as popup:
+                    popup.says("STUDIES")
+                    popup.run(
+                        f"chrome.permissions.request({{origins: ['http://www.news.test:{port}/*']}}); 0"
+                    )
+                    eventually(lambda: registered(browser))
+                with browser.popup() as popup:
+                    assert "Walking boots" not in popup.says("Allow ads in frames")
+                for everywhere in ("http://*/*", "https://*/*"):
+                    allow_in_settings(browser, everywhere)
+                browser.driver.get(f"http://www.news.test:{port}")
+                with browser.popup() as popup:
+                    popup.says("ON THIS PAGE")
+                    popup.run("document.querySelector('button.frames')?.click()")
+                eventually(lambda: browser.badge_on(browser.driver.find_element("tag name", "iframe")))
+                assert all("news.test" in pattern for pattern in registered(browser))

@@ -4,6 +4,7 @@
 - A page's `python` blocks share their names.
 - Any other block is written to a file if the text before it ends in the file's name: Save it as `a.txt`:
 - A command that fits a rule in `LEFT_OUT` is only parsed, and so is an `xray` command within a sentence.
+- A reader may follow all the pages in one folder, so no two of them make a file or folder of the same name.
 """
 
 import ast
@@ -14,8 +15,10 @@ import shlex
 import subprocess
 import sys
 import textwrap
+from collections import defaultdict
 from functools import cache
 from importlib.metadata import entry_points
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -37,6 +40,7 @@ LEFT_OUT = {
 }
 LEFT_OUT_KEYWORDS = {"live", "every", "scheduler"}  # the same rules, for `xray_core.run`
 PROGRAMS = {"xray": [sys.executable, "-m", "xray_core"], "python": [sys.executable]}
+MAKES = {"--study", "--out", "--plots", "new-recipe"}  # the next word is a path that is written
 DATA = {"csv", "html", "http", "json", "text", "toml"}
 
 BLOCK = re.compile(r"^( *)```([^\n]*)\n(.*?)^\1```$", re.DOTALL | re.MULTILINE)
@@ -160,6 +164,47 @@ def to_follow(page):
 def test_the_page_works_as_written(text, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     follow(text)
+
+
+def made_by(text):
+    """The files and folders that a page makes in the current folder, live studies included."""
+    paths = []
+    for language, block, file in blocks(text):
+        if language == "python":
+            keywords = [node for node in ast.walk(ast.parse(block)) if isinstance(node, ast.keyword)]
+            paths += [ast.literal_eval(each.value) for each in keywords if each.arg == "study"]
+        elif language == "sh":
+            for words in commands(block):
+                parts = [part for word in words for part in word.split("=", 1)]
+                paths += [path for word, path in pairwise(parts) if word in MAKES]
+        elif file:
+            paths.append(file)
+    return {Path(path).parts[0].casefold() for path in paths}
+
+
+def collisions(pages):
+    makers = defaultdict(list)
+    for page, text in pages.items():
+        for name in made_by(text):
+            makers[name].append(page)
+    return {name: found for name, found in makers.items() if len(found) > 1}
+
+
+def test_the_pages_can_be_followed_in_one_folder():
+    assert not collisions({name_of(page): read(page) for page in PAGES})
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        "```sh\nxray run --live --study=Shop\n```",
+        "```sh\nxray export first --out shop/tables\n```",
+        "```python\nxray_core.run('site', study='shop')\n```",
+        "Save it as `shop/inputs.txt`:\n\n```text\ntent\n```",
+    ],
+)
+def test_a_collision_between_pages_is_noticed(other):
+    assert collisions({"a": "```sh\nxray run --study shop\n```", "b": other}) == {"shop": ["a", "b"]}
 
 
 def test_the_commands_in_a_new_plugins_readme_parse():

@@ -117,7 +117,7 @@ def test_an_ad_whose_clicks_a_script_handles():
         (slot("Advertisement"), "empty", "No slot held an ad"),
         (slot('<iframe src="https://exchange.example/"></iframe>'), "unrecognised", "not be read: 1 of 1"),
         (slot(ad()) + frame("", url=""), "ok", "not be read: 1 of 2"),
-        (slot(ad()) + '<button id="onetrust-accept-btn-handler">', "ok", "See the option accept"),
+        (slot(ad()) + '<button id="onetrust-accept-btn-handler">', "ok", "asks for consent"),
         (slot(ad()) + '<script src="/cookieconsent.umd.js"></script>', "ok", "hide its banner"),
         ('<form id="challenge-form"></form>', "captcha", "whether it is a person"),
     ],
@@ -125,3 +125,43 @@ def test_an_ad_whose_clicks_a_script_handles():
 def test_what_could_not_be_seen_is_said(body, state, note):
     reading = read(body)
     assert reading.state == state and note in reading.note
+
+
+@pytest.mark.parametrize(
+    "click",
+    [
+        "https://partners.example/go.php?id=1&htmlurl=https://www.shop.example/sale",
+        "https://ad.doubleclick.net/pcs/click?adurl=https%3A/www.shop.example/sale",
+        "https://shop.example/?returnUrl=https://other.example/&imageUrl=https://cdn.example/a.png",
+    ],
+)
+def test_a_redirect_does_not_hide_the_advertiser(click):
+    assert only(slot(ad(click))).attributes["advertiser"] == "shop.example"
+
+
+@pytest.mark.parametrize(
+    "own",
+    [
+        f'<ul data-ad="1"><li>{ad("/story/1", "/1.jpg", "Bridge opens")}</ul>',
+        slot(ad("/story/1", "/1.jpg") + '<h3><a href="/story/1">Bridge opens</a></h3>'),
+        '<p class="ad-preferences"><a href="https://group.example/">Valg</a></p>',
+        '<footer><a class="ads" href="https://sales.example/">Reklama</a></footer>',
+        f"<footer>{ad('https://c.example/redirect?url=https://apps.example/', '/badge.png')}</footer>",
+        '<div id="DialogCookieTabsAdvertising"><a href="https://vendor.example/">Learn more</a></div>',
+    ],
+)
+def test_what_is_the_publishers_own_is_no_ad(own):
+    assert only(slot(ad()) + own).attributes["advertiser"] == "shop.example"
+
+
+def test_drawn_ads_in_one_container_are_told_apart_by_what_they_show():
+    def contained(content):
+        icon = '<a href="https://adssettings.google.com/"><svg><path d="M0 0"/></svg><img src="/i.png"></a>'
+        return frame(content + icon, "https://1f.safeframe.example/html/container.html")
+
+    drawings = [f'<canvas data-xray-pixels="{n}"></canvas>' for n in (1, 2, 1)] + [
+        "<svg><text>Sale</text></svg>"
+    ]
+    assert len(read("".join(map(contained, drawings))).outputs) == 3
+    assert read(contained("")).state == "empty"
+    assert "could not be read" in read(contained("<canvas></canvas>")).note

@@ -98,7 +98,7 @@ def test_the_chosen_answer_is_given_a_late_ad_awaited_and_no_ad_clicked(site, tm
         (page,) = account.collect_outputs()
         reading = account.read(page)
         assert [each.attributes["advertiser"] for each in reading.outputs] == ["shop.example"]
-        assert reading.selectors == {"the option accept (necessary)": True}
+        assert not reading.note
 
         account.options.update(read=site.url, accept="a.go")  # a careless selector, which fits the ad
         list(account.collect_outputs())

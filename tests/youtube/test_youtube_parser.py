@@ -348,3 +348,10 @@ def test_redaction_takes_the_secrets_and_leaves_the_reading():
     assert "cret" not in redact(page).body
     assert parser.read(redact(page)) == parser.read(page)
     assert names(parser.read(page)) == [A]
+
+
+def test_a_card_that_stands_twice_is_one_output_and_moves_no_other():
+    data = browse(lockup(A, ""), lockup(B), lockup(C), lockup(A, "Kites"))
+    assert [(each.id, each.title) for each in read(data).outputs][::2] == [(A, "Kites"), (C, "A title")]
+    drawn = read(html(data, elements=home_elements(card(A) + card(B))))
+    assert [each.id for each in drawn.outputs] == [A, B, C]

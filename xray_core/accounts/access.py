@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from ipaddress import IPv4Address
 from pathlib import Path
@@ -24,6 +24,11 @@ class Access:
     visible: bool = False
     pace: float | None = None
     timeout: float = 60
+    factors: Mapping[str, Sequence[str]] = field(default_factory=dict)  # the study's levels of each
+
+    @property
+    def proxies(self) -> Sequence[str]:
+        return self.factors.get("proxy", ())
 
     @property
     def live(self) -> bool:

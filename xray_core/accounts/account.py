@@ -4,25 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from hashlib import sha256
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 from urllib.parse import urljoin, urlsplit
 
 from xray_core.accounts.access import is_loopback
+from xray_core.accounts.answering import Answering
+from xray_core.accounts.consent.question import Ads, Choice
+from xray_core.accounts.following import follow
 from xray_core.accounts.profiles import fields_for, profile_folder
 from xray_core.accounts.session import Session
 from xray_core.errors import XRayError
-from xray_core.files.folders import private_folder
+from xray_core.files.private_folders import private_folder
 from xray_core.model import Item, Page, Reading
 from xray_core.plugins.plugin import call_hook, implements, options_of, sides
+from xray_core.steps import Steps, steps_for
 
 if TYPE_CHECKING:
     from selenium.webdriver.chrome.webdriver import WebDriver
 
+    from xray_core.accounts.browser.frames import Copy
     from xray_core.accounts.browser.transport import BrowserTransport
 
 Shared = TypeVar("Shared")
+_WHOLE = slice(None)
 
 
 class Account:
@@ -97,6 +104,34 @@ class Account:
             self._role, self._plugin, "click", url, lambda _: browser.click(selector, wait_for, deep)
         )
 
+    def answer_consent(
+        self,
+        page: Page,
+        answer: str = "",
+        *,
+        patience: float = 0,
+        button: str = "",
+        label: str = "",
+        ads: Ads | None = None,
+    ) -> Page | None:
+        """Answer the consent banner of the open `page`, and record for the result how the site stands.
+
+        `answer` is `all`, `necessary`, a selector for the button, or empty only to look. Gives the page
+        afterwards, or None if nothing was pressed. A site's first page waits `patience` seconds for a banner.
+        `button` and `label` are the selector and the words of a button that is known to give the answer.
+        Nothing is pressed within the elements that `ads(dom)` gives.
+        """
+        answering = Answering(self._session, self._role, self._plugin, Choice(answer, button, label, ads))
+        return answering.answer(replace(page, part=self._role), patience)
+
+    def follow(self, steps: Steps, value: str, page: Page | None = None) -> Page:
+        """Take the steps with `value` in their gaps, starting on the open `page`, and give the last page.
+
+        A step that finds nothing raises `InputFailed`. After a fault the whole hook is repeated.
+        """
+        browser = self._browser() if self._session.resources.access.browser else None
+        return follow(self, browser, steps_for(steps, value), page or Page("", ""))
+
     def request(
         self, method: str, url: str, *, body: str | None = None, headers: Mapping[str, str] | None = None
     ) -> Page:
@@ -134,6 +169,20 @@ class Account:
         self._session.heed_stop_signs(page)
         return page
 
+    def dwell(self, empty: Callable[[Page], Iterable[str]], seconds: float, *, context: str = "") -> Page:
+        """Scroll to each place of the browser's page that is still empty, and give the deep page afterwards.
+
+        `empty` is given the page again and again, and names those places by their `anchor`. Each is kept on
+        the screen until it is filled, for `seconds` at most.
+        """
+
+        def places(copy: Copy) -> Iterable[str]:
+            self.sleep(0)
+            return empty(Page(copy.url, copy.html, context=context, part=self._role))
+
+        self._browser().dwell(places, seconds)
+        return self.snapshot(context=context, deep=True)
+
     def sleep(self, seconds: float) -> None:
         """Wait, in a way that Ctrl-C can end."""
         self._session.resources.sleep(seconds)
@@ -148,6 +197,11 @@ class Account:
         """A name for this input in this account: the same on every retry, and new in every study."""
         study = self._session.resources.access.study_id
         return sha256(repr((study, self.name, item.id)).encode()).hexdigest()[:32]
+
+    @property
+    def left_out(self) -> frozenset[str]:
+        """Where pages stand alone, the ids of the subjects whose pages failed before the audit. Skip them."""
+        return self._session.left_out
 
     @property
     def folder(self) -> Path:
@@ -167,9 +221,9 @@ class Account:
         """Run the hook of this account's service. It and the next three serve to compose services."""
         call_hook(self._plugin, "populate_input", account=self, item=item)
 
-    def collect_outputs(self, inputs: Sequence[Item] = ()) -> Iterable[Page]:
+    def collect_outputs(self, inputs: Sequence[Item] = (), *, portion: slice = _WHOLE) -> Iterable[Page]:
         """Run the hook of this account's service."""
-        return call_hook(self._plugin, "collect_outputs", account=self, inputs=inputs) or ()
+        return call_hook(self._plugin, "collect_outputs", account=self, inputs=inputs, portion=portion) or ()
 
     def remove_input(self, item: Item) -> None:
         """Run the hook of this account's service."""

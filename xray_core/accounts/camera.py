@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
-from contextlib import suppress
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from xray_core.accounts.session import Session
-from xray_core.model import Page
+from xray_core.errors import TryAgain
+from xray_core.model import ANCHOR_ATTRIBUTE, Output, Page, anchor
+from xray_core.study.visits import picture_key
 
 if TYPE_CHECKING:
-    from xray_core.accounts.browser.frames import Element
+    from xray_core.accounts.browser.frames import Copy, Element
+    from xray_core.accounts.browser.reading import Reader
 
 TRIES = 3  # some outputs never have a card, and looking for one costs a second parse
 
@@ -20,19 +23,21 @@ def take_pictures(session: Session, page: Page, pictured: Collection[str]) -> di
     """Pictures of the page's new outputs, as far as the browser still shows them. It fails no visit."""
     resources, outputs = session.resources, session.read(page).outputs
     tries = resources.picture_tries
-    wanted = {each.id for each in outputs if each.id not in pictured and tries[each.id] < TRIES}
+    wanted = {key for key in map(picture_key, outputs) if key not in pictured and tries[key] < TRIES}
     if not wanted or not _in_browser(session, page):
         return {}
-    from xray_core.accounts.browser.driver import BROWSER_FAULTS
     from xray_core.accounts.browser.pictures import photograph
 
     tries.update(wanted)
-    with suppress(*BROWSER_FAULTS):
-        cards = {key: card for key, card in _cards(session, page) if key in wanted}
-        pictures = photograph(session.browser(page.part).tab, cards)
+    with suppress(TryAgain), _camera(session, page) as reader:
+        copy, shown = _read_marked(session, page, reader)
+        choices = {key: _views(copy, each) for each in shown if (key := picture_key(each)) in wanted}
+        pictures: dict[str, bytes] = {}
+        while cards := {key: views.pop() for key, views in choices.items() if views and key not in pictures}:
+            pictures |= photograph(reader.tab, cards, reader.deadline.left)
         if any(each.kind == "ad" and each.id in pictures for each in outputs):
             # A slot may have changed its ad meanwhile.
-            return {key: pictures[key] for key, _ in _cards(session, page) if key in pictures}
+            return {key: pictures[key] for key, _ in _cards(session, page, reader) if key in pictures}
         return pictures
     return {}
 
@@ -46,12 +51,11 @@ def outlined_screenshot(session: Session, page: Page) -> bytes | None:
     """A PNG of the browser's open page, which is `page`, with its outputs outlined."""
     if not _in_browser(session, page):
         return None
-    from xray_core.accounts.browser.driver import BROWSER_FAULTS
     from xray_core.accounts.browser.pictures import outlined
 
-    with suppress(*BROWSER_FAULTS):
-        cards = [card for _, card in _cards(session, page)]
-        return outlined(session.browser(page.part).tab, cards)
+    with suppress(TryAgain), _camera(session, page) as reader:
+        cards = [card for _, card in _cards(session, page, reader)]
+        return outlined(reader.tab, cards, reader.deadline.left)
     return None
 
 
@@ -59,8 +63,31 @@ def _in_browser(session: Session, page: Page) -> bool:
     return session.resources.access.browser and session.browser(page.part).running
 
 
-def _cards(session: Session, page: Page) -> list[tuple[str, Element]]:
-    browser = session.browser(page.part)
-    copy = browser.copy(deep=browser.read_deeply, marked=True)
-    reading = session.resources.plugin.parse_dom(replace(page, body=copy.html))
-    return [(each.id, card) for each in reading.outputs if (card := copy.element(each.anchor))]
+@contextmanager
+def _camera(session: Session, page: Page) -> Iterator[Reader]:
+    from xray_core.accounts.browser.devtools import Refused
+
+    with session.browser(page.part).in_time() as reader, suppress(Refused):
+        yield reader
+
+
+def _views(copy: Copy, output: Output) -> list[Element]:
+    """What may be photographed, the best last. A product's price says more with its name in the picture."""
+    if not (card := copy.element(output.anchor)):
+        return []
+    around = copy.select(f'[{ANCHOR_ATTRIBUTE}="{output.anchor}"]') if output.kind == "product" else []
+    node, title = next(iter(around), None), "".join(output.title.split())
+    while node and title not in "".join(node.text().split()):
+        node = node.parent
+    named = copy.element(anchor(node)) if node else None
+    return [card, named] if named else [card]
+
+
+def _cards(session: Session, page: Page, reader: Reader) -> list[tuple[str, Element]]:
+    copy, outputs = _read_marked(session, page, reader)
+    return [(picture_key(each), card) for each in outputs if (card := copy.element(each.anchor))]
+
+
+def _read_marked(session: Session, page: Page, reader: Reader) -> tuple[Copy, Sequence[Output]]:
+    copy = reader.copy(deep=session.browser(page.part).read_deeply, marked=True)
+    return copy, session.resources.plugin.parse_dom(replace(page, body=copy.html)).outputs

@@ -10,7 +10,7 @@ SIGNATURE = f"XRay/{__version__} (transparency audit)"
 CHROME_OVER_HTTP = "156.0.0.0"  # a browser gives its own version
 
 _CHROME = "AppleWebKit/537.36 (KHTML, like Gecko) Chrome/{major}.0.0.0"
-_SAFARI = "AppleWebKit/605.1.15 (KHTML, like Gecko) Version/26.0 Mobile/15E148 Safari/604.1"
+_SAFARI = "AppleWebKit/605.1.15 (KHTML, like Gecko) Version/26.0"
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,10 @@ class Device:
     handheld: bool = False
     system: tuple[str, str] | None = None  # name and version in client hints, of which Safari sends none
     model: str = ""
+
+    @property
+    def is_safari(self) -> bool:
+        return self.system is None
 
     def user_agent(self, chrome: str) -> str:
         """Every device is signed alike, so none hides the automation and none is favoured for it."""
@@ -62,9 +66,20 @@ DEVICES = {
         f"(X11; Linux x86_64) {_CHROME} Safari/537.36", "Linux x86_64", (1920, 1080), system=("Linux", "")
     ),
     "iphone": Device(
-        f"(iPhone; CPU iPhone OS 18_6 like Mac OS X) {_SAFARI}", "iPhone", (393, 852), 3, handheld=True
+        f"(iPhone; CPU iPhone OS 18_6 like Mac OS X) {_SAFARI} Mobile/15E148 Safari/604.1",
+        "iPhone",
+        (393, 852),
+        3,
+        handheld=True,
     ),
-    "ipad": Device(f"(iPad; CPU OS 18_6 like Mac OS X) {_SAFARI}", "iPad", (820, 1180), 2, handheld=True),
+    # An iPad asks for desktop pages, so only its screen and touch tell it from a Mac.
+    "ipad": Device(
+        f"(Macintosh; Intel Mac OS X 10_15_7) {_SAFARI} Safari/605.1.15",
+        "MacIntel",
+        (820, 1180),
+        2,
+        handheld=True,
+    ),
     "android": Device(
         f"(Linux; Android 10; K) {_CHROME} Mobile Safari/537.36",
         "Linux armv81",

@@ -6,7 +6,8 @@ import ssl
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
-from http.cookiejar import LWPCookieJar
+from http.cookiejar import Cookie, LWPCookieJar
+from itertools import filterfalse
 from pathlib import Path
 from urllib.parse import urlencode, urljoin, urlsplit
 from urllib.request import getproxies, proxy_bypass
@@ -19,9 +20,9 @@ from xray_core.accounts.access import is_loopback
 from xray_core.accounts.devices import SIGNATURE
 from xray_core.accounts.notices import mentioning_silence
 from xray_core.accounts.persona import Persona
-from xray_core.accounts.transport import Reply, machine_proxy_fault, retry_after
+from xray_core.accounts.transport import HeldCookie, Reply, machine_proxy_fault, retry_after
 from xray_core.errors import TryAgain, XRayError
-from xray_core.files.pages import PAGE_LIMIT, decode_page
+from xray_core.files.pages.saved import PAGE_LIMIT, decode_page
 from xray_core.model import Page
 
 _NOT_SENT = ("submit", "button", "image", "reset", "file")
@@ -38,6 +39,7 @@ class HttpTransport:
     ) -> None:
         self._file, self._timeout = profile / "cookies.txt", timeout
         self._referrer = {"Referer": persona.referrer} if persona.referrer else {}
+        self._following_link = False
         self._by_machine_settings = live and not relay
         self._jar = LWPCookieJar()
         with suppress(FileNotFoundError):
@@ -51,7 +53,7 @@ class HttpTransport:
                 trust_env=self._by_machine_settings,
                 verify=_trusted_roots(),
                 headers={"User-Agent": SIGNATURE, **persona.headers()},
-                event_hooks={} if live else {"request": [_refuse_real_sites]},
+                event_hooks={"request": [self._arrive_as_from_link, *[_refuse_real_sites] * (not live)]},
             )
         except (ValueError, httpx.InvalidURL):  # which quotes the proxy's address
             fault = machine_proxy_fault(
@@ -63,7 +65,11 @@ class HttpTransport:
         pass
 
     def load(self, url: str, *, scroll: bool, wait_for: str, deep: bool = False) -> Reply:
-        return self.request("GET", url, None, self._referrer)
+        self._following_link = bool(self._referrer)
+        try:
+            return self.request("GET", url, None, self._referrer)
+        finally:
+            self._following_link = False
 
     def submit(self, page: Page, selector: str, values: Mapping[str, str], wait_for: str) -> Reply:
         chosen = form = page.dom().css_first(selector)
@@ -104,11 +110,24 @@ class HttpTransport:
     def set_cookie(self, url: str, name: str, value: str) -> None:
         self._client.cookies.set(name, value, domain=urlsplit(url).hostname or "")
 
+    def cookies(self) -> list[HeldCookie]:
+        return [HeldCookie(each.domain, each.name, each.value or "") for each in self._jar]
+
     def close(self) -> None:
         self._client.close()
         draft = self._file.with_suffix(".draft")
         self._jar.save(str(draft), ignore_discard=True)
         draft.replace(self._file)
+
+    def _arrive_as_from_link(self, request: httpx.Request) -> None:
+        """A browser keeps SameSite=Strict cookies back when it follows a link from another site."""
+        if not self._following_link or _same_site(request.url, httpx.URL(self._referrer["Referer"])):
+            return
+        lenient = httpx.Cookies()
+        for cookie in filterfalse(_is_strict, self._jar):
+            lenient.jar.set_cookie(cookie)
+        request.headers.pop("Cookie", None)
+        lenient.set_cookie_header(request)
 
     def _fault(self, url: str, error: Exception) -> TryAgain:
         site, cause = urlsplit(url).netloc, (str(error) or type(error).__name__).rstrip(".")
@@ -119,6 +138,19 @@ class HttpTransport:
             if isinstance(error, httpx.ProxyError | SOCKSError):
                 return machine_proxy_fault(f"did not connect to {site} ({cause})")
         return TryAgain(f"{site} did not answer ({cause}).")
+
+
+def _is_strict(cookie: Cookie) -> bool:
+    said = (cookie.get_nonstandard_attr(name) or "" for name in ("SameSite", "samesite", "Samesite"))
+    return "strict" in map(str.lower, said)
+
+
+def _same_site(one: httpx.URL, other: httpx.URL) -> bool:
+    """Nearly as a browser judges it: one host lies within the other, leaving www aside."""
+    inner, outer = sorted(
+        ("." + url.host.removeprefix("www.") for url in (one, other)), key=len, reverse=True
+    )
+    return inner.endswith(outer)
 
 
 def _has_machine_proxy(url: str) -> bool:

@@ -12,6 +12,7 @@ from xray_core.accounts import places
 from xray_core.accounts.devices import DEVICES, Device
 from xray_core.accounts.proxies import DIRECT, proxies_named
 from xray_core.errors import XRayError
+from xray_core.model import Service
 
 NONE = "none"
 _NEED_A_BROWSER = ("timezone", "location", "cookies")
@@ -30,8 +31,10 @@ class Persona:
     proxy: str = ""
 
     @classmethod
-    def of(cls, levels: Mapping[str, str]) -> Persona:
-        level = {name: _reader(name)(value) for name, value in levels.items()}
+    def of(cls, levels: Mapping[str, str], service: Service | None = None) -> Persona:
+        """The service's own factors are left out, since steps set those."""
+        own = _own_factors(service)
+        level = {name: _reader(name)(value) for name, value in levels.items() if name not in own}
         language, referrer = level.get("language", ""), level.get("referrer", NONE)
         proxy = level.get("proxy", NONE)
         return cls(
@@ -44,6 +47,10 @@ class Persona:
             proxy="" if proxy in DIRECT else proxy,
         )
 
+    @property
+    def blocks_third_party_cookies(self) -> bool:
+        return self.cookies == "blocked" if self.cookies else bool(self.device and self.device.is_safari)
+
     def headers(self) -> dict[str, str]:
         """For every request over plain HTTP."""
         headers = self.device.headers() if self.device else {}
@@ -53,9 +60,12 @@ class Persona:
         return headers
 
 
-def check_factor(name: str, levels: Sequence[str], *, browser: bool, live: bool) -> list[str]:
+def check_factor(
+    name: str, levels: Sequence[str], *, browser: bool, live: bool, service: Service | None = None
+) -> list[str]:
     """The levels as a study stores them, in the order given."""
-    read = _reader(name)
+    own = _own_factors(service)
+    read = _own_level if name in own else _reader(name, own)
     if name in _NEED_A_BROWSER and not browser:
         raise XRayError(f"Only a browser can vary {name}. Add --browser.")
     stored = [read(level.strip()) for level in levels]
@@ -64,7 +74,8 @@ def check_factor(name: str, levels: Sequence[str], *, browser: bool, live: bool)
     meanings: dict[object, str] = {}
     for level in stored:
         meaning = places.coordinates(level) if name == "location" and level != NONE else None
-        if (key := meaning or Persona.of({name: level})) in meanings:
+        key = level.casefold() if name in own else meaning or Persona.of({name: level})
+        if key in meanings:
             raise XRayError(f"In --vary {name}, {meanings[key]} and {level} are the same. Leave one out.")
         meanings[key] = level
     if name == "proxy":
@@ -79,6 +90,13 @@ def check_factor(name: str, levels: Sequence[str], *, browser: bool, live: bool)
 def caveats(factors: Mapping[str, Sequence[str]]) -> list[str]:
     """The conditions to state with the result. Ask while the proxies' secrets are at hand, and keep them."""
     stated = [_CAVEATS[name] for name in factors if name in _CAVEATS]
+    stated += [
+        f"The {name} was set through the site's own pages, and checked before each visit. A site may also go "
+        "by other signs, such as the network address, which did not change with it."
+        for name in factors
+        if name not in _READERS
+    ]
+    stated += _safari_caveats(factors)
     if "proxy" not in factors and (local := [name for name in ("timezone", "location") if name in factors]):
         stated.append(
             f"The network address did not change with the {' or '.join(local)}. "
@@ -98,6 +116,25 @@ _CAVEATS = {
     "cookies": "Blocking third-party cookies leaves other ways of tracking open, such as the network "
     "address, which accounts share.",
 }
+
+
+def _safari_caveats(factors: Mapping[str, Sequence[str]]) -> list[str]:
+    if not (levels := [level for level in factors.get("device", ()) if DEVICES[level].is_safari]):
+        return []
+    stated = [
+        f"Safari itself was not used for {' and '.join(levels)}, so its way of drawing pages, its limits "
+        "on how long a site may store things, and its hiding of the network address were not tested."
+    ]
+    if "cookies" not in factors:
+        stated.append(
+            "Like Safari, those accounts blocked third-party cookies in a browser, while other devices "
+            "allowed them. A difference may be due to that, and not to the device."
+        )
+    if "ipad" in levels:
+        stated.append(
+            "Like a real iPad, ipad named itself as a Mac. Only a page's scripts could tell them apart."
+        )
+    return stated
 
 
 def _proxy_caveat(level: str) -> str:
@@ -187,7 +224,23 @@ _READERS: dict[str, Callable[[str], str]] = {
 }
 
 
-def _reader(name: str) -> Callable[[str], str]:
+def _own_factors(service: Service | None) -> list[str]:
+    names = [factor.name for factor in service.factors] if service else []
+    for name in _READERS.keys() & names:
+        raise XRayError(f"XRay has a factor {name} of its own. Call factors.{name} otherwise: site_{name}.")
+    return names
+
+
+def _own_level(text: str) -> str:
+    if not (0 < len(text) <= 100 and text.isprintable()):
+        raise XRayError(f"{text[:100]!r} is no level. Give from 1 to 100 characters of plain text.")
+    return " ".join(text.split())
+
+
+def _reader(name: str, own: Sequence[str] = ()) -> Callable[[str], str]:
     if name not in _READERS:
-        raise XRayError(f"XRay cannot vary {name!r}. Choose from: {', '.join(_READERS)}.")
+        raise XRayError(
+            f"XRay cannot vary {name!r}. Choose from: {', '.join([*_READERS, *own])}. "
+            "docs/vary.md says how to declare a factor of your own."
+        )
     return _READERS[name]

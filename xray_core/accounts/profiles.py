@@ -9,7 +9,7 @@ from hashlib import sha256
 from pathlib import Path
 
 from xray_core.errors import XRayError
-from xray_core.files.folders import private_folder
+from xray_core.files.private_folders import private_folder
 from xray_core.files.writing import write_text
 from xray_core.model import Service
 
@@ -30,8 +30,8 @@ def profile_owner(service: Service, role: str) -> str:
 
 def profile_folder(study: Path, account: str, role: str = "") -> Path:
     """Create the account's folder. `role` is given for a linked account with a profile of its own."""
-    name = _folder_name(account)
-    return private_folder(private_folder(study / "profiles") / (f"{name}.{role}" if role else name))
+    name, profiles = _folder_name(account), private_folder(study / "profiles", parents=False)
+    return private_folder(profiles / (f"{name}.{role}" if role else name), parents=False)
 
 
 def has_profile(study: Path, account: str) -> bool:

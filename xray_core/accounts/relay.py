@@ -10,23 +10,29 @@ import re
 import socket
 import threading
 from base64 import b64encode
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from socketserver import ThreadingTCPServer
 
+from xray_core.accounts import wire
 from xray_core.accounts.proxies import Proxy
+from xray_core.accounts.refusals import Refusal
 from xray_core.errors import TryAgain, XRayError
 
-_LONGEST_HEAD = 1 << 18
-_END_OF_HEAD = b"\r\n\r\n"
 _NO_LOGIN, _PASSWORD = b"\x00", b"\x02"  # the ways of signing in that SOCKS5 has
+# These say that the host could not be reached, where others say that the proxy would not try.
+_HTTP_UNREACHED = (0, 500, 502, 503, 504)
+_SOCKS_UNREACHED = (1, 3, 4, 5, 6)
+_OWN_ERROR = re.compile(rb"(?i)\r\nx-squid-error:")
 
 
 class Relay:
     def __init__(self, proxy: Proxy, timeout: float) -> None:
         self.proxy = proxy
         self._patience = min(15, timeout / 2)  # less than a client's, or the site would get the blame
-        self.fault: XRayError | None = None
+        self.fault: XRayError | None = None  # of the proxy as a whole
+        self.needed: set[str] = set()  # the hosts that a browser's pages have asked for
+        self._refusals: list[Refusal] = []
         self._server = ThreadingTCPServer(("127.0.0.1", 0), self._serve, bind_and_activate=False)  # type: ignore[arg-type]
         self._server.daemon_threads, self._server.request_queue_size = True, 128
         self._server.server_bind()
@@ -38,19 +44,22 @@ class Relay:
         self._server.shutdown()
         self._server.server_close()
 
-    @contextmanager
-    def blamed(self) -> Iterator[None]:
-        """Raise the proxy's faults, even if a page came: it may lack its ads."""
-        self.fault = None
-        try:
-            yield
-        except TryAgain as fault:
-            if self.fault is None and fault.reason == "network":
-                raise TryAgain(f"{fault} It is reached through the proxy {self.proxy.name!r}.") from fault
-            if self.fault is None:
-                raise
-        if self.fault:
-            raise self.fault
+    def take_fault(self, counts: Callable[[Refusal], bool]) -> XRayError | None:
+        """What has gone wrong since this was last asked, whether or not a page was loading then."""
+        fault, self.fault = self.fault, None
+        refusals = [self._refusals.pop(0) for _ in range(len(self._refusals))]
+        return fault or next((each.fault() for each in refusals if counts(each)), None)
+
+    def reaches(self, host: str, port: int) -> bool:
+        """Whether the proxy connects to a host. Nothing is sent there."""
+        with suppress(OSError, XRayError):
+            if self.proxy.scheme != "socks5":
+                return not wire.is_failure(self._answer_to_tunnel(host, port))
+            with self._connect() as upstream:
+                self._sign_in_to_socks(upstream)
+                upstream.sendall(bytes([5, 1, 0, 3, len(host), *host.encode(), *port.to_bytes(2)]))
+                return wire.socks_message(upstream)[1] == 0
+        return False
 
     def _serve(self, client: socket.socket, *_: object) -> None:
         carry = self._socks if self.proxy.scheme == "socks5" else self._http
@@ -61,51 +70,89 @@ class Relay:
             self.fault = fault
 
     def _socks(self, client: socket.socket) -> None:
-        _take(client, _take(client, 2)[1])
+        wire.take(client, wire.take(client, 2)[1])
+        with self._connect() as upstream:
+            self._sign_in_to_socks(upstream)
+            client.sendall(b"\x05" + _NO_LOGIN)
+            upstream.sendall(request := wire.socks_message(client))
+            reply = b"\x05\x01\x00\x01" + bytes(6)  # a general failure, unless the proxy says otherwise
+            with suppress(OSError):
+                reply = wire.socks_message(upstream)
+            if code := reply[1]:
+                self._note(
+                    *wire.socks_place(request), f"SOCKS reply {code}", unreached=code in _SOCKS_UNREACHED
+                )
+            client.sendall(reply)
+            wire.keep_pouring(client, upstream)
+            wire.pour(upstream, client)
+
+    def _sign_in_to_socks(self, upstream: socket.socket) -> None:
         user, password = self.proxy.user.encode(), self.proxy.password.encode()
         ways = _NO_LOGIN + (_PASSWORD if user else b"")
-        with self._connect() as upstream:
-            with self._dead_on_error():
-                upstream.sendall(bytes([5, len(ways)]) + ways)
-                answer = _take(upstream, 2)
-                if answer[0] != 5:
-                    raise self._refusal("does not speak SOCKS5")
-                admitted = answer[1:] == _NO_LOGIN
-                if answer[1:] == _PASSWORD:
-                    upstream.sendall(bytes([1, len(user), *user, len(password), *password]))
-                    admitted = _take(upstream, 2)[1] == 0
-            if not admitted:
-                raise self._refusal("refused the user name or the password")
-            client.sendall(b"\x05" + _NO_LOGIN)
-            _keep_pouring(client, upstream)
-            _pour(upstream, client)
+        with self._dead_on_error():
+            upstream.sendall(bytes([5, len(ways)]) + ways)
+            answer = wire.take(upstream, 2)
+            if answer[0] != 5:
+                raise self._refusal("does not speak SOCKS5")
+            admitted = answer[1:] == _NO_LOGIN
+            if answer[1:] == _PASSWORD:
+                upstream.sendall(bytes([1, len(user), *user, len(password), *password]))
+                admitted = wire.take(upstream, 2)[1] == 0
+        if not admitted:
+            raise self._refusal("refused the user name or the password")
 
     def _http(self, client: socket.socket) -> None:
-        head, _, body = _head(client).partition(_END_OF_HEAD)
+        head, _, body = wire.read_head(client).partition(wire.END_OF_HEAD)
         tunnel = head.startswith(b"CONNECT ")
+        host, port = wire.http_place(head)
         with self._connect() as upstream:
-            upstream.sendall(self._signed(head if tunnel else _closing(head)) + body)
-            _keep_pouring(client, upstream)
-            answer, _, body = _head(upstream).partition(_END_OF_HEAD)
-            status = _status(answer)
-            # Some proxies answer a wrong password with 401, as a site would.
-            if status == 407 or (status == 401 and (tunnel or self._refuses_tunnel(head))):
-                raise self._refusal(f"refused the user name or the password (status {status})")
-            client.sendall((answer if tunnel else _closing(answer)) + _END_OF_HEAD + body)
-            _pour(upstream, client)
+            upstream.sendall(self._signed(head if tunnel else wire.closing(head)) + body)
+            client_left = threading.Event() if tunnel else wire.keep_pouring(client, upstream)
+            answer = b""
+            with suppress(OSError):
+                answer, _, body = wire.read_head(upstream).partition(wire.END_OF_HEAD)
+            if client_left.is_set() and not answer:
+                return
+            status = wire.status_of(answer)
+            if wire.is_failure(status) and (tunnel or status == 407 or self._is_its_own(answer, host, port)):
+                if status in (401, 407):  # some proxies answer a wrong password as a site would
+                    raise self._refusal(f"refused the user name or the password (status {status})")
+                said = f"status {status}" if status else "no answer"
+                self._note(host, port, said, unreached=status in _HTTP_UNREACHED)
+            if not answer:
+                return
+            client.sendall((answer if tunnel else wire.closing(answer)) + wire.END_OF_HEAD + body)
+            if tunnel:
+                wire.keep_pouring(client, upstream)
+            wire.pour(upstream, client)
 
-    def _refuses_tunnel(self, head: bytes) -> bool:
-        host = head.split(b"/")[2]
-        host += b"" if re.search(rb":\d+$", host) else b":80"
-        with self._connect() as upstream:
-            upstream.sendall(self._signed(b"CONNECT %s HTTP/1.1\r\nHost: %s" % (host, host)))
-            return _status(_head(upstream)) in (401, 407)
+    def _is_its_own(self, answer: bytes, host: str, port: int) -> bool:
+        """Without a tunnel, the proxy's refusal looks like the site's. A request for a tunnel tells which."""
+        if _OWN_ERROR.search(answer):
+            return True
+        status, to_tunnel = wire.status_of(answer), self._answer_to_tunnel(host, port)
+        if not wire.is_failure(to_tunnel):
+            return False
+        if status in (401, 404, 410):  # these are nearly always a site's
+            return to_tunnel in (status, 407)
+        # Many proxies make tunnels only to the port of https.
+        return port != 80 or wire.is_failure(self._answer_to_tunnel(host, 443))
+
+    def _answer_to_tunnel(self, host: str, port: int) -> int:
+        place = (f"[{host}]:{port}" if ":" in host else f"{host}:{port}").encode()
+        with self._connect() as upstream, suppress(OSError):
+            upstream.sendall(self._signed(b"CONNECT %s HTTP/1.1\r\nHost: %s" % (place, place)))
+            return wire.status_of(wire.read_head(upstream))
+        return 0
+
+    def _note(self, host: str, port: int, said: str, *, unreached: bool) -> None:
+        self._refusals.append(Refusal(self.proxy.name, host, port, said, unreached))
 
     def _signed(self, head: bytes) -> bytes:
         if self.proxy.user:
             login = b64encode(f"{self.proxy.user}:{self.proxy.password}".encode())
             head += b"\r\nProxy-Authorization: Basic " + login
-        return head + _END_OF_HEAD
+        return head + wire.END_OF_HEAD
 
     def _connect(self) -> socket.socket:
         with self._dead_on_error():
@@ -123,45 +170,3 @@ class Relay:
 
     def _refusal(self, what: str) -> XRayError:
         return XRayError(f"The proxy {self.proxy.name!r} {what}. {self.proxy.remedy}")
-
-
-def _closing(head: bytes) -> bytes:
-    """Only a connection's first request is signed, so none may be used for a second."""
-    return re.sub(rb"(?i)\r\n(proxy-)?connection:[^\r]*", b"", head) + b"\r\nConnection: close"
-
-
-def _status(head: bytes) -> int:
-    found = re.match(rb"HTTP/\S+ (\d{3})", head)
-    return int(found[1]) if found else 0
-
-
-def _head(source: socket.socket) -> bytes:
-    """At least the head of a request or an answer."""
-    data = b""
-    while _END_OF_HEAD not in data:
-        if not (more := source.recv(1 << 16)) or len(data) > _LONGEST_HEAD:
-            raise ConnectionError("it hung up")
-        data += more
-    return data
-
-
-def _take(source: socket.socket, count: int) -> bytes:
-    data = b""
-    while len(data) < count:
-        if not (more := source.recv(count - len(data))):
-            raise ConnectionError("it hung up")
-        data += more
-    return data
-
-
-def _keep_pouring(client: socket.socket, upstream: socket.socket) -> None:
-    upstream.settimeout(None)  # the wait is now for the site, and the client ends it
-    threading.Thread(target=_pour, args=(client, upstream), daemon=True).start()
-
-
-def _pour(source: socket.socket, sink: socket.socket) -> None:
-    with suppress(OSError):
-        while data := source.recv(1 << 16):
-            sink.sendall(data)
-    with suppress(OSError):
-        sink.shutdown(socket.SHUT_RDWR)

@@ -26,6 +26,7 @@ class Resources:
         self.plugin = Plugin(access.service, access.options)
         self.stopping = threading.Event()
         self.picture_tries: Counter[str] = Counter()  # by output
+        self.hosts_down: set[tuple[str, int]] = set()  # by every route of the study, with their ports
         self._lock = threading.RLock()
         self._resources = ExitStack()
         self._shared: dict[str, Any] = {}

@@ -2,24 +2,32 @@
 
 from __future__ import annotations
 
+import hmac
 import time
-from collections.abc import Callable, Mapping
-from contextlib import AbstractContextManager, ExitStack, nullcontext
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, cast
 from urllib.parse import urlsplit
 
-from xray_core.accounts.notices import tell
+from xray_core.accounts.consent.record import ConsentRecord
 from xray_core.accounts.persona import Persona
 from xray_core.accounts.profiles import keep_levels, profile_folder, profile_owner
-from xray_core.accounts.proxies import proxy_of
-from xray_core.accounts.relay import Relay
 from xray_core.accounts.resources import Resources
-from xray_core.accounts.transport import Reply, Transport, machine_proxy_blamed, machine_proxy_fault
-from xray_core.errors import AccountPaused, TryAgain, XRayError
+from xray_core.accounts.route import Route
+from xray_core.accounts.transport import (
+    GaveUp,
+    Overdue,
+    Reply,
+    Transport,
+    machine_proxy_blamed,
+    machine_proxy_fault,
+)
+from xray_core.errors import AccountPaused, InputFailed, TryAgain, XRayError
 from xray_core.model import USABLE_STATES, Page, Reading
 from xray_core.plugins.plugin import Plugin, redact
+from xray_core.progress import tell
 from xray_core.sandbox.server import COOKIE, sign_in_cookie
 from xray_core.study.records import Action
 
@@ -35,8 +43,8 @@ _STOP_SIGNS = {
 }
 
 
-class GaveUp(TryAgain):
-    """A fault outlasted every retry."""
+def tries_for(fault: TryAgain) -> int:
+    return 1 if isinstance(fault, GaveUp) else 2 if isinstance(fault, Overdue) else ATTEMPTS
 
 
 class Session:
@@ -52,11 +60,16 @@ class Session:
         self.actions: list[Action] = []
         self.titles: dict[str, str] = {}  # of the subjects of the pages that were read
         self.unsure: set[str] = set()  # inputs whose arrival could not be established
+        self.left_out: frozenset[str] = frozenset()
         self.browser_used: dict[str, str] = {}  # its version and settings
+        self.consent = ConsentRecord(
+            name, partial(profile_folder, resources.access.folder, name), self.actions
+        )
         self._round = round_number
-        self._levels = levels or {}
-        self._relay: Relay | None = None
+        self.levels = levels or {}
+        self._route: Route | None = None
         self._step = 0
+        self._mark = ""  # how the latest page stood with consent
         self._transports: dict[str, Transport] = {}
         self._latest: tuple[Page, Page, Reading] | None = None
 
@@ -69,9 +82,11 @@ class Session:
         if owner not in self._transports:
             access = self.resources.access
             profile = profile_folder(access.folder, self.name, owner)
-            persona = Persona.of(self._levels)
-            keep_levels(access.folder, self.name, self._levels)
-            relay = self._relay_to(persona.proxy) if persona.proxy else ""
+            persona = Persona.of(self.levels, self.resources.plugin.service)
+            keep_levels(access.folder, self.name, self.levels)
+            if persona.proxy and not self._route:
+                self._route = Route(self.resources, self.name, persona.proxy)
+            relay = self._route.relay if self._route else None
             if access.browser:
                 from xray_core.accounts.browser.transport import BrowserTransport
 
@@ -87,7 +102,11 @@ class Session:
                 from xray_core.accounts.http import HttpTransport
 
                 self._transports[owner] = HttpTransport(
-                    profile, persona, live=access.live, timeout=access.timeout, relay=relay
+                    profile,
+                    persona,
+                    live=access.live,
+                    timeout=access.timeout,
+                    relay=relay.address if relay else "",
                 )
         return self._transports[owner]
 
@@ -95,11 +114,21 @@ class Session:
         """The transport, in a run that uses a browser."""
         return cast("BrowserTransport", self.transport(role))
 
+    def cookie_digests(self, salt: bytes) -> dict[str, str]:
+        """By cookie, what tells whether two accounts have the same value. The value stays here."""
+        held = sorted(cookie for transport in self._transports.values() for cookie in transport.cookies())
+        digests: dict[str, str] = {}
+        for host, name, value in held:
+            cookie = self.resources.scrub(f"{name[:80]} ({host.lstrip('.')})")
+            values = ascii((digests.get(cookie), value))  # one name may be set for several paths
+            digests[cookie] = hmac.digest(salt, values.encode(), "sha256").hex()
+        return digests
+
     def close(self) -> None:
         with ExitStack() as stack:
-            if self._relay:
-                stack.callback(self._relay.close)
-                self._relay = None
+            if self._route:
+                stack.callback(self._route.relay.close)
+                self._route = None
             for owner in self._transports if self.resources.access.browser else ():
                 stack.callback(self._note, self.browser(owner))
             while self._transports:
@@ -113,18 +142,33 @@ class Session:
 
         return translated("", self.close)
 
+    @contextmanager
+    def watching_proxy(self) -> Iterator[None]:
+        """Around a hook. A proxy's fault spoils all of it, whenever it came and whoever caught it."""
+        if self._route:
+            self._route.spoilt = None
+        try:
+            yield
+        except InputFailed:
+            self._raise_if_spoilt()
+            raise
+        self._raise_if_spoilt()
+
     def log(self, kind: str, target: str, outcome: str, detail: str = "") -> None:
         scrub = self.resources.scrub
         self.actions.append(Action(self.name, kind, scrub(target), outcome, scrub(detail), time.time()))
 
     def as_stored(self, page: Page) -> tuple[Page, Reading]:
         """The page without tokens or secrets, and its reading. The latest is not parsed twice."""
-        if self._latest is None or self._latest[0] != page:
+        mark = self.consent.mark(page)
+        if self._latest is None or self._latest[0] != page or mark != self._mark:
             plugin, scrub = self.resources.plugin, self.resources.scrub
             redacted = redact(plugin, page)
             clean = replace(page, url=scrub(redacted.url), body=scrub(redacted.body))
+            changed, self._mark = clean != page, mark
+            clean = replace(clean, body=clean.body + mark)
             reading = plugin.parse_dom(clean)
-            if reading.state == "unrecognised" and clean != page:
+            if reading.state in ("unrecognised", "unavailable") and changed:
                 # A robot check may be nothing but a script, which redaction drops.
                 original = plugin.parse_dom(page)
                 if original.state not in USABLE_STATES:
@@ -174,7 +218,9 @@ class Session:
                 raise
             except TryAgain as fault:
                 self.log(kind, target, fault.reason, str(fault))
-                if attempt < ATTEMPTS - 1:
+                if self._route and fault is self._route.spoilt:
+                    raise  # it may be an earlier page's, so the whole hook is repeated
+                if attempt < tries_for(fault) - 1:
                     self.wait_out(fault, attempt, site)
                     if kind == "open":  # a form or a call may have had its effect
                         continue
@@ -189,7 +235,7 @@ class Session:
 
     def through_proxy(self, fetch: Callable[[], Reply]) -> Reply:
         """A proxy's fault must not pass for the site's."""
-        with self._relay.blamed() if self._relay else machine_proxy_blamed():
+        with self._route.blamed() if self._route else machine_proxy_blamed():
             reply = fetch()
         if reply.status == 407:
             raise XRayError(str(machine_proxy_fault("asks for a user name and a password (status 407)")))
@@ -203,14 +249,11 @@ class Session:
             raise AccountPaused(f"The site asks it to wait {wait / 60:.0f} minutes.", "rate_limited")
         self.resources.sleep(wait)
 
-    def _relay_to(self, name: str) -> str:
-        if not self.resources.access.live:
-            raise XRayError(f"The proxy {name!r} cannot reach a sandbox. Use it in a --live audit.")
-        if self._relay is None:
-            proxy = proxy_of(self.name, name)
-            self.resources.conceal(proxy.as_a_page_shows_it)
-            self._relay = Relay(proxy, self.resources.access.timeout)
-        return self._relay.address
+    def _raise_if_spoilt(self) -> None:
+        if self._route:
+            self._route.raise_new_fault()
+            if self._route.spoilt:
+                raise self._route.spoilt
 
     def _note(self, browser: BrowserTransport) -> None:
         self.browser_used.update(browser.description)

@@ -9,12 +9,20 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from email.utils import parsedate_to_datetime
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from xray_core.errors import TryAgain
 from xray_core.model import Page
 
 _PROXY_VARIABLES = ("http_proxy", "https_proxy", "all_proxy")
+
+
+class GaveUp(TryAgain):
+    """A fault outlasted every retry, or is not worth one within this job."""
+
+
+class Overdue(TryAgain):
+    """A page never yielded. Each try costs a whole timeout, so it gets fewer."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +31,12 @@ class Reply:
     status: int
     body: str
     retry_after: float | None = None
+
+
+class HeldCookie(NamedTuple):
+    host: str
+    name: str
+    value: str
 
 
 class Transport(Protocol):
@@ -38,6 +52,8 @@ class Transport(Protocol):
     def request(self, method: str, url: str, body: str | None, headers: Mapping[str, str]) -> Reply: ...
 
     def set_cookie(self, url: str, name: str, value: str) -> None: ...
+
+    def cookies(self) -> list[HeldCookie]: ...
 
     def close(self) -> None: ...
 

@@ -1,1 +1,1 @@
-"""From a study, or from tables, to the result."""
+"""From observations to a result: data -> measures -> designs -> claims -> checks -> results."""

@@ -10,11 +10,12 @@ from typing import Any
 
 import pandas as pd
 
-from xray_core.analysis.export import described_observations
-from xray_core.analysis.intake import from_frames
-from xray_core.analysis.record import ATTRIBUTE
-from xray_core.analysis.result_rows import Row
-from xray_core.analysis.results import Document, Results, of_folder, of_tables
+from xray_core.analysis.data.design_file import ATTRIBUTE
+from xray_core.analysis.data.export import described_observations
+from xray_core.analysis.data.intake import from_frames
+from xray_core.analysis.results.analyzing import of_folder, of_tables
+from xray_core.analysis.results.document import Row, as_document
+from xray_core.analysis.results.result import Result
 from xray_core.api.arguments import as_questions, whole
 from xray_core.report.notebook import as_html, as_text
 
@@ -32,6 +33,7 @@ _PRICES = {
     "accounts_affected": int, "causes": object, "after_rounds": int, "for_rounds": "Int64",
 }  # fmt: skip
 _VISITS = dict.fromkeys(("visits_seen_with", "visits_with", "visits_seen_without", "visits_without"), "Int64")
+_SIDE_EFFECT = {"side_effect": object}
 _EFFECTS = {
     "measure": str, "input": str, "against": object, "column": object, "value": object, "title": object,
     "with": float, "without": float, "low": float, "high": float,
@@ -72,13 +74,13 @@ class Analysis:
     """Shares, ranks, baskets and means with and without an input. `low` and `high` bound their difference."""
     response: Mapping[str, Any] | None
     """In a stepped study, how soon the service reacted and how long that lasted."""
-    _document: Document
+    _result: Result
 
     def __repr__(self) -> str:
-        return as_text(self._document)
+        return as_text(self._result)
 
     def _repr_html_(self) -> str:
-        return as_html(self._document)
+        return as_html(self._result)
 
 
 def analyze(
@@ -135,26 +137,30 @@ def read_study(
     )
 
 
-def as_analysis(results: Results, *, by_id: bool = False) -> Analysis:
-    document, dataset = results.document, results.dataset
+def as_analysis(result: Result, *, by_id: bool = False) -> Analysis:
+    document, dataset = as_document(result), result.dataset
     placement, observations = dataset.placement.copy(), dataset.observations
-    if "study" in document:
+    if result.study:
         observations = described_observations(dataset)
-    if dataset.record.titles or dataset.record.stretches:
+    if dataset.record.is_of_a_study or dataset.record.stretches:
         placement.attrs[ATTRIBUTE] = dataset.record.about(placement)
     findings = [
         {**row, "alternatives": [a["rule"] for a in row["alternatives"]]} for row in document["findings"]
     ]
-    prices = list(document["prices"])
+    prices = [row | row["spread"] for row in document["prices"]]
     if by_id:
         findings.sort(key=lambda row: row["output"])
         prices.sort(key=lambda row: (row["output"], row["currency"]))
     return Analysis(
-        findings=_frame(findings, {**_FINDINGS, **(_VISITS if document["design"] == "stepped" else {})}),
-        effects=_frame(document["effects"], _EFFECTS),
+        findings=_frame(
+            findings, {**_FINDINGS, **(_VISITS if result.design == "stepped" else {}), **_SIDE_EFFECT}
+        ),
+        effects=_frame(
+            document["effects"], {**_EFFECTS, **_SIDE_EFFECT, "plain_with": float, "plain_without": float}
+        ),
         response=document["response"],
-        prices=_frame(prices, _PRICES),
-        accounts=results.accounts,
+        prices=_frame(prices, {**_PRICES, **_SIDE_EFFECT, "follows": str, "gap": float}),
+        accounts=result.accounts,
         left_out=document["accounts_left_out"],
         skipped_prices=document["skipped_prices"],
         coverage=document["coverage"],
@@ -163,8 +169,8 @@ def as_analysis(results: Results, *, by_id: bool = False) -> Analysis:
         placement=placement,
         observations=observations,
         caveats=document["caveats"],
-        study=Path(document["study"]) if "study" in document else None,
-        _document=document,
+        study=result.study.folder if result.study else None,
+        _result=result,
     )
 
 

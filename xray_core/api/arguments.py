@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from numbers import Integral, Real
+from numbers import Integral
 from os import PathLike
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from xray_core.analysis.questions import Questions
-from xray_core.analysis.tables import as_id, listing
+from xray_core.analysis.data.column_choices import Questions
+from xray_core.analysis.data.tables import as_id, listing
+from xray_core.audit.request import as_text
 from xray_core.errors import XRayError
 
 
@@ -21,16 +23,17 @@ def whole(value: object, what: str) -> int:
     return int(value)
 
 
-def require_between(what: str, value: object, low: int, high: int) -> None:
-    if value is not None and not (isinstance(value, Real) and low <= float(value) <= high):
-        raise XRayError(f"The {what} must be a number from {low:,} to {high:,}, not {value!r}.")
+def switch(value: object, name: str) -> bool:
+    """The text "no" is true to Python, and must not start a live audit."""
+    if not isinstance(value, bool | np.bool_):
+        raise XRayError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
 
 
 def as_typed(given: Mapping[str, object] | None, what: str) -> dict[str, str]:
     if not isinstance(given, Mapping | None):
         raise XRayError(f"The {what} must be a dict of names and values, not {type(given).__name__}.")
-    spelt = {True: "yes", False: "no"}
-    return {name: spelt[v] if isinstance(v, bool) else str(v) for name, v in (given or {}).items()}
+    return as_text(given)
 
 
 def as_questions(

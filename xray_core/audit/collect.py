@@ -3,84 +3,113 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+import secrets
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 from statistics import median
 
-from xray_core.analysis import health
-from xray_core.audit.chance import shuffled
+from xray_core.analysis.data import collection_health
+from xray_core.audit.portions import VisitsUnderWay, portions_of
 from xray_core.audit.rounds import counted_rounds
+from xray_core.audit.seeded_orders import shuffled
 from xray_core.commands import quoted
 from xray_core.plugins.plugin import Plugin
+from xray_core.study.cookies import keep_cookie_groups
 from xray_core.study.records import AccountRecord, Phase, Round
 from xray_core.study.store import Study
-from xray_core.study.visits import NEARLY_ALL, gone_inputs, keep_visit, stored_pictures, whole_visits
+from xray_core.study.visits import NEARLY_ALL, gone_inputs, stored_pictures, whole_visits
 from xray_core.workers.dispatcher import PASSES, Dispatcher
 from xray_core.workers.failures import Unreachable
 from xray_core.workers.jobs import Job, JobResult
 
 
-def collect_rounds(dispatcher: Dispatcher, phase: Phase, wanted: int, contexts: int) -> None:
+def collect_rounds(
+    dispatcher: Dispatcher, phase: Phase, wanted: int, contexts: int, list_length: int = 0
+) -> None:
     study = dispatcher.study
     rounds = counted_rounds(study, phase)
     for position in range(max(wanted, len(rounds))):
         if position == len(rounds):
-            if len(_ready(dispatcher, contexts)) < 2:
-                cause = f"Fewer than two accounts can go on; `xray status {quoted(study.folder)}` says why."
-                raise Unreachable(cause, study)
+            require_two(study, _ready(dispatcher, contexts))
             rounds.append(study.add_round(phase, contexts))
         current = rounds[position]
         if current.closed:
             continue
         before = study.last_action()
         label = f"Collecting round {position + 1} of {max(wanted, len(rounds))}"
-        visit_accounts(dispatcher, current, _ready(dispatcher, current.contexts), label)
+        visit_accounts(dispatcher, current, _ready(dispatcher, current.contexts), label, list_length)
         if study.last_action() > before:
-            for warning in health.warnings(study, current.number):
-                dispatcher.progress.warn(warning)
+            for warning in collection_health.signs_of_change(study, current.number):
+                dispatcher.progress.warn(str(warning))
             if not whole_visits(study, phase, current.number):
                 return  # more rounds would only load more pages that cannot be used
 
 
+def require_two(study: Study, accounts: Sequence[AccountRecord]) -> None:
+    if len(accounts) < 2:
+        cause = f"Fewer than two accounts can go on; `xray status {quoted(study.folder)}` says why."
+        raise Unreachable(cause, study)
+
+
 def visit_accounts(
-    dispatcher: Dispatcher, current: Round, accounts: Sequence[AccountRecord], label: str = ""
+    dispatcher: Dispatcher,
+    current: Round,
+    accounts: Sequence[AccountRecord],
+    label: str = "",
+    list_length: int = 0,
 ) -> None:
-    """Visit the accounts that lack a whole visit in this round, in a fresh random order."""
-    study = dispatcher.study
+    """Visit the accounts that lack a whole visit in this round, in a fresh random order for each portion."""
+    study, portions = dispatcher.study, portions_of(list_length)
     done = whole_visits(study, current.phase, current.number).get(current.number, {})
     left = [account for account in dispatcher.active(accounts) if account.name not in done]
     if not left:
         return
-    inputs, held = study.inputs(), study.cells("arrival", "done")
-    with dispatcher.progress.step(label, len(left)) if label else nullcontext(lambda done: None) as advance:
+    under_way = VisitsUnderWay(study, current.number, len(portions))
+    # The salt is never stored, so nobody can try values against the digests.
+    salt = secrets.token_bytes(16) if current.phase == "audit" else b""
+    cookies: dict[str, Mapping[str, str]] = {}
+    total = sum(len(portions) - under_way.next_portion(account.name) for account in left)
+    with dispatcher.progress.step(label, total) if label else nullcontext(lambda done: None) as advance:
 
         def record(result: JobResult) -> None:
-            if result.pages:
-                name = result.job.account.name
-                keep_visit(study, current.number, name, result.pages, finished=not result.failure)
-            advance(not _worth_repeating(result))
+            repeated = _worth_repeating(result)
+            under_way.keep(
+                result.job.account.name, result.pages, failed=bool(result.failure), repeated=repeated
+            )
+            if result.cookies is not None:
+                cookies[result.job.account.name] = result.cookies
+            advance(not repeated)
 
-        for _ in range(PASSES):
-            gone = gone_inputs(study, current.number)
-            jobs, pictured = [], frozenset(stored_pictures(study))
-            for account in shuffled(study, dispatcher.active(left), "round", current.number):
-                openable = [key for key in held.get(account.name, ()) if key not in gone]
-                if current.contexts and not openable:  # it would load fewer pages than the others
-                    continue
-                chosen = _inputs_to_open(study, current, account.name, openable)
-                jobs.append(
-                    Job(
-                        "collect_outputs",
-                        account,
-                        [inputs[key] for key in chosen],
-                        current.number,
-                        pictured=pictured,
-                    )
-                )
-            again = {
-                result.job.account.name for result in dispatcher.run(jobs, record) if _worth_repeating(result)
-            }
-            left = [account for account in left if account.name in again]
+        for position, portion in enumerate(portions):
+            due = [account for account in left if under_way.next_portion(account.name) == position]
+            for _ in range(PASSES):
+                jobs = _jobs(study, current, dispatcher.active(due), portion)
+                if portion.stop is None:
+                    jobs = [replace(job, cookie_salt=salt) for job in jobs]
+                results = dispatcher.run(jobs, record)
+                again = {result.job.account.name for result in results if _worth_repeating(result)}
+                due = [account for account in due if account.name in again]
+    keep_cookie_groups(study, cookies)
+
+
+def _jobs(study: Study, current: Round, accounts: Sequence[AccountRecord], portion: slice) -> list[Job]:
+    if not accounts:
+        return []
+    inputs, held = study.inputs(), study.cells("arrival", "done")
+    gone, pictured = gone_inputs(study, current.number), frozenset(stored_pictures(study))
+    later = [portion.start] if portion.start else []
+    jobs = []
+    for account in shuffled(study, accounts, "round", current.number, *later):
+        openable = [key for key in held.get(account.name, ()) if key not in gone]
+        if current.contexts and not openable:  # it would load fewer pages than the others
+            continue
+        keys = _inputs_to_open(study, current, account.name, openable) if portion.stop is None else []
+        opened = [inputs[key] for key in keys]
+        jobs.append(
+            Job("collect_outputs", account, opened, current.number, pictured=pictured, portion=portion)
+        )
+    return jobs
 
 
 def contexts_a_visit(study: Study, plugin: Plugin) -> int:
@@ -90,9 +119,8 @@ def contexts_a_visit(study: Study, plugin: Plugin) -> int:
     # An account that holds nothing cannot load as many pages. Leaving out those that were drawn that way
     # would make each input stand in for the lack of the others, so then nobody opens inputs.
     drawn = study.cells("arrival", "pending", "done", "failed")
-    if any(account.name not in drawn for account in accounts) or sum(map(bool, sizes)) <= NEARLY_ALL * len(
-        sizes
-    ):
+    some_empty = any(account.name not in drawn for account in accounts)
+    if some_empty or sum(map(bool, sizes)) <= NEARLY_ALL * len(sizes):
         return 0
     return min(plugin.service.contexts, math.ceil(median(sizes)))
 
@@ -116,4 +144,4 @@ def _inputs_to_open(study: Study, current: Round, account: str, held: Sequence[s
 def _worth_repeating(result: JobResult) -> bool:
     if result.failure:
         return result.failure.reach == "job"
-    return any(page.reading.state == "unavailable" for page in result.pages)
+    return not result.can_spare_pages and any(page.reading.state == "unavailable" for page in result.pages)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from xray_core.analysis.evidence import Evidence
-from xray_core.analysis.results import Results, of_study
+from xray_core.analysis.results.analyzing import of_study
+from xray_core.analysis.results.document import as_document
+from xray_core.analysis.results.evidence import Evidence
+from xray_core.analysis.results.result import Result
 from xray_core.errors import XRayError
 from xray_core.progress import Progress
 from xray_core.report.html.page import REPORT, write_report
@@ -11,17 +13,17 @@ from xray_core.study.seal import seal
 from xray_core.study.store import Study
 
 
-def conclude(study: Study, progress: Progress) -> Results:
+def conclude(study: Study, progress: Progress) -> Result:
     with progress.step("Analysing", 1) as advance:
-        results = of_study(study)
+        result = of_study(study)
         with study.transaction():
-            study.keep_results(results.document)
+            study.keep_results(as_document(result))
             seal(study)
         advance(1)
     try:
-        write_report(Evidence(results, study), study.folder / REPORT)
+        write_report(Evidence(result, study), study.folder / REPORT)
     except XRayError as error:
         progress.warn(f"{error} The findings are kept, and `xray report` writes the report elsewhere.")
     else:
         progress.say(f"The report is in {study.folder / REPORT}")
-    return results
+    return result

@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+from xray_core.audit.portions import portions_of
 from xray_core.engine.planning.matching import LOADS
 from xray_core.model import Service
+from xray_core.steps import checking_steps, page_loads, setting_steps
 
 SECONDS_A_PAGE = 5  # a real page, loaded and scrolled through
 
@@ -18,6 +20,7 @@ class Size:
     accounts: int
     rounds: int
     scouts: int = 0
+    varied: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,15 @@ def estimate(size: Size, service: Service, pace: float | None = None, workers: i
         + accounts * size.rounds * visit
         + scouts * LOADS * (service.pages_per_visit + inputs)
     )
+    pages += _pages_for_levels(size, service)
     paced = pages * (service.pace if pace is None else pace)
     worked = (pages * SECONDS_A_PAGE + placements * service.seconds_per_input) / min(workers, accounts)
     return Cost(accounts + scouts, pages, max(paced, worked) / 3600)
+
+
+def _pages_for_levels(size: Size, service: Service) -> int:
+    """A level of the service's own factors is set once, and checked before every job."""
+    filling = size.inputs if size.stepped else min(size.inputs, 1)
+    jobs = size.rounds * len(portions_of(service.list_length)) + filling
+    steps = [setting_steps(factor, "") for factor in service.factors if factor.name in size.varied]
+    return size.accounts * sum(page_loads(each) + jobs * page_loads(checking_steps(each)) for each in steps)

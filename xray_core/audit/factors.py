@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from math import prod
 from pathlib import Path
@@ -11,30 +11,19 @@ import numpy as np
 
 from xray_core.accounts.persona import check_factor
 from xray_core.accounts.profiles import has_profile
+from xray_core.audit.request import Factors
 from xray_core.engine.arrays import Ints
 from xray_core.engine.planning.placement import deal_levels
 from xray_core.errors import XRayError
+from xray_core.model import Service
 from xray_core.study.records import AccountRecord
 
-Factors = Mapping[str, Sequence[str]]
 
-
-def read_factors(typed: Sequence[str]) -> dict[str, list[str]]:
-    factors: dict[str, list[str]] = {}
-    for text in typed:
-        name, _, levels = (part.strip() for part in text.partition("="))
-        if not levels:
-            raise XRayError(
-                f"--vary {text} has no levels. Write --vary NAME=A,B, such as device=desktop,iphone."
-            )
-        if name in factors:
-            raise XRayError(f"--vary names {name} twice. Give all its levels at once, as {name}=A,B,C.")
-        factors[name] = [level.strip() for level in levels.split(",")]
-    return factors
-
-
-def checked(factors: Factors, *, browser: bool, live: bool) -> dict[str, list[str]]:
-    return {name: check_factor(name, levels, browser=browser, live=live) for name, levels in factors.items()}
+def checked(factors: Factors, service: Service, *, browser: bool, live: bool) -> dict[str, list[str]]:
+    return {
+        name: check_factor(name, levels, browser=browser, live=live, service=service)
+        for name, levels in factors.items()
+    }
 
 
 def accounts_for_factors(factors: Factors, at_least: int) -> int:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Sequence
 
-from xray_core.audit.chance import shuffled
+from xray_core.audit.seeded_orders import shuffled
 from xray_core.plugins.plugin import Plugin, implements
 from xray_core.study.records import AccountRecord, Step
 from xray_core.study.store import Study
@@ -119,11 +119,8 @@ def _settle(dispatcher: Dispatcher, step: Step, result: JobResult) -> int:
             dispatcher.study.doubt_arrival(name, input_id)
             dispatcher.progress.warn(f"{input_id} may not have arrived in {name}, but counts as given. {why}")
         elif why:
-            outcome = (
-                f"did not arrive in {name}{', and counts as absent' * (not dispatcher.study.config.stepped)}"
-                if step == "arrival"
-                else f"stays in {name}"
-            )
+            absent = "" if dispatcher.study.config.stepped else ", and counts as absent"
+            outcome = f"did not arrive in {name}{absent}" if step == "arrival" else f"stays in {name}"
             dispatcher.progress.warn(f"{input_id} {outcome}. {why}")
         elif title := result.titles.get(input_id):
             dispatcher.study.name_input(input_id, title)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from xray_core.analysis.results import of_study
-from xray_core.audit.chance import shuffled
+from xray_core.analysis.results.analyzing import of_study
 from xray_core.audit.collect import collect_rounds
 from xray_core.audit.fill import change_inputs
+from xray_core.audit.seeded_orders import shuffled
 from xray_core.commands import quoted
 from xray_core.errors import XRayError
 from xray_core.plugins.plugin import Plugin, implements
@@ -44,7 +44,8 @@ def forget(
         )
         return
     # No input is opened: that would put it back, or favour the accounts that kept it.
-    collect_rounds(dispatcher, "deletion", study.setting("deletion")["rounds"], contexts=0)
+    wanted = study.setting("deletion")["rounds"]
+    collect_rounds(dispatcher, "deletion", wanted, contexts=0, list_length=plugin.service.list_length)
 
 
 def _choose_removals(study: Study, only: Sequence[str]) -> None:
@@ -61,10 +62,10 @@ def _choose_removals(study: Study, only: Sequence[str]) -> None:
         )
     allowed = {unit for unit, members in units.items() if not only or set(members) & set(only)}
     findings = {
-        row["output"]: behind
-        for row in of_study(study).document["findings"]
-        if row["confirmed"] and row["verdict"] == "targeted"
-        if (behind := allowed.intersection(unit for clause in row["unit_rule"] for unit in clause))
+        finding.subject: behind
+        for finding in of_study(study).findings
+        if finding.stated and finding.verdict == "targeted"
+        if (behind := allowed.intersection(finding.rule.units))
     }
     if not findings:
         raise XRayError(

@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from xray_core.analysis.record import ATTRIBUTE, DesignRecord, write_record
+from xray_core.analysis.data.design_file import ATTRIBUTE, DesignRecord, write_record
 from xray_core.engine.arrays import Ints
 from xray_core.engine.planning import steps
 from xray_core.engine.planning.placement import place
 from xray_core.errors import XRayError
-from xray_core.files.tables import clean
+from xray_core.files.tables.table_reader import clean
 from xray_core.files.writing import write_csv
 from xray_core.study.records import Stretch
 

@@ -6,18 +6,19 @@ import re
 import secrets
 import sys
 import warnings
-from collections.abc import Callable, Container, Iterable, Sequence
+from collections.abc import Callable, Container, Sequence
+from os import PathLike, fspath
 from pathlib import Path
 from random import Random
 
+from xray_core.audit.distinct_inputs import usable
 from xray_core.audit.request import GivenAccounts, GivenInputs
-from xray_core.audit.sifting import usable
 from xray_core.errors import XRayError
-from xray_core.files.inputs import Entry, newest_first, read_entries
-from xray_core.files.lists import read_list
+from xray_core.files.lists.inputs import Entry, newest_first, read_entries
+from xray_core.files.lists.list_reader import read_list
 from xray_core.model import Item
 from xray_core.plugins.plugin import Plugin
-from xray_core.report.text import counted, plain
+from xray_core.spelling import counted, plain
 from xray_core.study.records import AccountRecord
 
 MAX_INPUTS = 5000
@@ -45,15 +46,12 @@ def read_inputs(
 
     A sample leaves out the `known` ids. `note` is told what was skipped. By default, standard error is.
     """
-    for flag, count in (("--latest", latest), ("--sample", sample)):
-        if count is not None and count < 1:
-            raise XRayError(f"{flag} is {count}. Give a number from 1.")
     note = note or _print_note
     source = _name_of(given)
     candidates = _candidates(given, plugin, note, by_date=latest is not None)
     # A list that is too long is refused before all of it has been parsed.
     enough = latest or (None if sample else MAX_INPUTS + 1)
-    items = _distinct(candidates, plugin, given, note, enough)
+    items = usable(candidates, plugin, source, note, enough)
     items = [item for item in items if not (sample and item.id in known)]
     if sample and sample < len(items):
         chosen = sorted(Random(f"sample/{seed}").sample(range(len(items)), sample))
@@ -72,7 +70,7 @@ def read_inputs(
 def first_input(given: GivenInputs, plugin: Plugin) -> Item:
     """The first that can be used, of a list or a history of any length."""
     candidates = _candidates(given, plugin, _print_note, by_date=False)
-    return _distinct(candidates, plugin, given, _print_note, 1)[0]
+    return usable(candidates, plugin, _name_of(given), _print_note, 1)[0]
 
 
 def require_list(given: GivenInputs | None, latest: int | None, sample: int | None) -> None:
@@ -82,43 +80,33 @@ def require_list(given: GivenInputs | None, latest: int | None, sample: int | No
         )
 
 
-def _distinct(
-    candidates: Sequence[Entry | Item],
-    plugin: Plugin | None,
-    given: GivenInputs,
-    note: Callable[[str], None],
-    enough: int | None,
-) -> list[Item]:
-    if items := usable(candidates, plugin, _name_of(given), note, enough):
-        return items
-    raise XRayError(f"{_name_of(given)} holds no inputs. List at least one.")
-
-
 def _name_of(given: GivenInputs) -> Path | str:
-    return given if isinstance(given, Path) else "The list of inputs"
+    return Path(given) if isinstance(given, str | PathLike) else "The list of inputs"
 
 
 def _candidates(
     given: GivenInputs, plugin: Plugin | None, note: Callable[[str], None], *, by_date: bool
 ) -> Sequence[Entry | Item]:
-    if not isinstance(given, Path):
+    if not isinstance(given, str | PathLike):
         if by_date:
             raise XRayError(
                 "A list of inputs has no dates to tell the latest by. Give a file, or shorten it."
             )
         return [
-            e if isinstance(e, Item) else Entry(f"entry {n}", {"input": e}) for n, e in enumerate(given, 1)
+            e if isinstance(e, Item) else Entry(f"entry {n}", {"input": str(e)})
+            for n, e in enumerate(given, 1)
         ]
+    path = Path(given)
     with warnings.catch_warnings(record=True) as said:
         warnings.simplefilter("ignore")
         warnings.simplefilter("always", UserWarning)
-        own = plugin.read_inputs(given) if plugin else None
+        own = plugin.read_inputs(path) if plugin else None
     for warning in said:
         note(str(warning.message))
     if own is not None:
         return own  # newest first already
-    entries = read_entries(given, plugin.service.columns if plugin else (), note)
-    return newest_first(entries, given) if by_date else entries
+    entries = read_entries(path, plugin.service.columns if plugin else (), note)
+    return newest_first(entries, path) if by_date else entries
 
 
 def _print_note(message: str) -> None:
@@ -127,9 +115,10 @@ def _print_note(message: str) -> None:
 
 def read_accounts(given: GivenAccounts, taken: int = 0) -> list[AccountRecord]:
     """Accounts from a file, or that many numbered ones, after `taken` others."""
-    if not isinstance(given, str):
+    if not isinstance(given, int | str | PathLike):
         _check_number("The list of accounts", len(given))
         return [AccountRecord(name) for name in given]
+    given = str(given) if isinstance(given, int) else fspath(given)
     if is_count(given):
         if not 0 < float(given) <= MAX_ACCOUNTS:
             raise XRayError(
@@ -139,7 +128,12 @@ def read_accounts(given: GivenAccounts, taken: int = 0) -> list[AccountRecord]:
     path = Path(given)
     rows = read_list(path, "account", ("name", "email"))
     _check_number(path, len(rows))
-    _refuse_repeats(path, "account", ((f"line {row.line}", row.cells["account"]) for row in rows))
+    lines: dict[str, int] = {}
+    for row in rows:
+        if (first := lines.setdefault(name := row.cells["account"], row.line)) != row.line:
+            raise XRayError(
+                f"{path}, line {row.line}: the account {name} is at line {first} already. Remove one of them."
+            )
     for column in rows[0].cells:
         if _SECRET.search(column):
             raise XRayError(
@@ -152,11 +146,11 @@ def read_accounts(given: GivenAccounts, taken: int = 0) -> list[AccountRecord]:
 
 
 def source_of(given: GivenInputs | GivenAccounts) -> str:
-    return f"in {given}" if isinstance(given, str | Path) else "listed"
+    return f"in {given}" if isinstance(given, str | PathLike) else "listed"
 
 
 def is_count(given: GivenAccounts) -> bool:
-    return isinstance(given, str) and given.removeprefix("-").isdecimal()
+    return isinstance(given, int | str | PathLike) and str(given).removeprefix("-").isdecimal()
 
 
 def numbered(count: int, taken: int = 0) -> list[AccountRecord]:
@@ -170,12 +164,3 @@ def _check_number(path: Path | str, accounts: int) -> None:
         raise XRayError(
             f"{path} holds {accounts:,} accounts, and the limit is {MAX_ACCOUNTS:,}. Split the study."
         )
-
-
-def _refuse_repeats(path: Path | str, what: str, entries: Iterable[tuple[str, str]]) -> None:
-    first: dict[str, str] = {}
-    for place, key in entries:
-        if first.setdefault(key, place) != place:
-            raise XRayError(
-                f"{path}, {place}: the {what} {key} is at {first[key]} already. Remove one of them."
-            )

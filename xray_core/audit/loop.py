@@ -9,20 +9,21 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
-from xray_core.analysis.judging import require_algorithm
-from xray_core.analysis.results import Results
+from xray_core.analysis.designs.algorithms import require_algorithm
+from xray_core.analysis.results.result import Result
 from xray_core.audit.collect import collect_rounds, contexts_a_visit
 from xray_core.audit.conclude import conclude
-from xray_core.audit.consent import introduce
+from xray_core.audit.confirm_start import introduce
 from xray_core.audit.factors import signed_in_earlier
 from xray_core.audit.fill import fill_accounts
 from xray_core.audit.match import matched_groups, scout_inputs
 from xray_core.audit.place import add_tracked_inputs, place_inputs
 from xray_core.audit.plan import plan_study
 from xray_core.audit.preflight import preflight
-from xray_core.audit.request import AuditRequest, RunSettings
+from xray_core.audit.request import AuditRequest, seconds
 from xray_core.audit.resume import service_of_new_study, service_of_study, take_changes
 from xray_core.audit.rounds import next_due, rounds_wanted, wait_for_next_round
+from xray_core.audit.set_levels import set_levels
 from xray_core.audit.start_workers import require_browser, started_workers
 from xray_core.audit.step_through import last_round, step_through
 from xray_core.commands import quoted
@@ -50,6 +51,7 @@ def run_steps(
         return
     preflight(dispatcher, plugin)
     begin = sandbox.begin_round if sandbox else lambda number: None
+    set_levels(dispatcher, plugin)
     if study.config.stepped:
         if not study.units():
             place_inputs(study, [[key] for key in study.inputs()])
@@ -65,22 +67,15 @@ def run_steps(
                 titles = "; ".join(study.inputs()[key].title or key for key in group)
                 progress.say(f"The service treats these alike, so they are placed as a group: {titles}")
     fill_accounts(dispatcher, plugin, study.accounts(), "Placing inputs")
-    collect_rounds(dispatcher, "audit", rounds_wanted(study), contexts_a_visit(study, plugin))
+    contexts = contexts_a_visit(study, plugin)
+    collect_rounds(dispatcher, "audit", rounds_wanted(study), contexts, plugin.service.list_length)
 
 
-def run_audit(
-    folder: Path | None,
-    request: AuditRequest,
-    settings: RunSettings,
-    interval: float | None,
-    progress: Progress,
-    *,
-    agreed: bool,
-    prepare: bool = False,
-) -> Iterator[Results]:
+def run_audit(request: AuditRequest, progress: Progress) -> Iterator[Result]:
     """Yield the results once, or after every round if there is an interval. Preparing yields none."""
+    interval = seconds("--every", request.every) if request.every else None
     require_algorithm(request.algorithm)
-    new = None
+    folder, new = None if request.study is None else Path(request.study), None
     if folder and is_study(folder):
         with reading(folder) as study:
             plugin, sandbox = service_of_study(study, request)
@@ -89,20 +84,20 @@ def run_audit(
         if folder:
             require_room(folder)
         new = plan_study(request, plugin, sandbox)
-        require_browser(new.config, settings)
+        require_browser(new.config, request)
         if folder and (earlier := signed_in_earlier(folder, new.members)):
             new = replace(new, conditions=[earlier])
             progress.warn(f"{earlier} To avoid that, make the study with --prepare before you sign in.")
-        introduce(new, plugin, settings, progress, agreed=agreed)
+        introduce(new, plugin, request, progress)
         folder = folder or _claim_folder(plugin.name, request.live)
     with writing(folder, new.begin if new else None) as study, resumable(folder, progress):
         take_changes(study, request)
-        if prepare:
+        if request.prepare:
             progress.say(_next_steps(study))
             return
         where = "the real site" if request.live else "its sandbox, not the real site"
         progress.say(f"Auditing {study.config.title} on {where}. The study is in {folder}")
-        with started_workers(study, plugin, sandbox, settings, progress) as (dispatcher, running):
+        with started_workers(study, plugin, sandbox, request, progress) as (dispatcher, running):
             while True:
                 tried, logged = time.time(), study.last_action()
                 until = None if interval is None else _round_due(study, interval)

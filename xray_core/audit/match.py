@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from xray_core.analysis.study_tables import observations
+from xray_core.analysis.data.study_tables import observations
 from xray_core.audit.collect import visit_accounts
 from xray_core.audit.fill import fill_accounts
 from xray_core.engine.planning.matching import LOADS, match_inputs

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from xray_core.audit.factors import levels_by_number, with_levels
+from xray_core.engine.arrays import Bools
 from xray_core.engine.planning import placement
 from xray_core.engine.planning.steps import draw_rounds
 from xray_core.errors import XRayError
@@ -56,16 +56,14 @@ def add_inputs(study: Study, items: Sequence[Item]) -> list[Item]:
         if not has_begun(study):
             study.add_inputs(new)
             return new
-        if study.config.stepped:
-            study.add_inputs(new, study.next_round())
-            study.set_units([item.id] for item in new)
-            _schedule(study, study.accounts(), [item.id for item in new])
-            _start_afresh(study)
-            return new
-        held = placement.add_inputs(_planned(study), len(new), study.config.seed + len(known))
+        planned = _planned(study)
         study.add_inputs(new, study.next_round())
         study.set_units([item.id] for item in new)
-        _store(study, held, study.accounts())
+        if study.config.stepped:
+            _schedule(study, study.accounts(), [item.id for item in new])
+        else:
+            held = placement.add_inputs(planned, len(new), study.config.seed + len(known))
+            _store(study, held, study.accounts())
         _start_afresh(study)
     return new
 
@@ -117,12 +115,12 @@ def _start_afresh(study: Study) -> None:
         study.close_round(each.number)
 
 
-def _planned(study: Study) -> NDArray[np.bool_]:
+def _planned(study: Study) -> Bools:
     cells = study.cells("arrival", "pending", "done", "failed")
     units = study.units()
     return np.array([np.isin(list(units), cells.get(account.name, [""])) for account in study.accounts()])
 
 
-def _store(study: Study, held: NDArray[np.bool_], accounts: Sequence[AccountRecord]) -> None:
+def _store(study: Study, held: Bools, accounts: Sequence[AccountRecord]) -> None:
     units = list(study.units().values())
     study.place((accounts[a].name, key) for a, unit in np.argwhere(held) for key in units[unit])

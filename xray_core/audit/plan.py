@@ -11,8 +11,8 @@ from xray_core.audit.factors import accounts_for_factors, checked, with_levels
 from xray_core.audit.lists import fresh_seed, is_count, numbered, read_accounts, read_inputs, require_list
 from xray_core.audit.request import AuditRequest
 from xray_core.engine.planning import steps
+from xray_core.engine.planning.accounts_needed import accounts_needed
 from xray_core.engine.planning.placement import place
-from xray_core.engine.planning.sizes import accounts_needed
 from xray_core.errors import XRayError
 from xray_core.model import Item
 from xray_core.plugins.plugin import Plugin, given_options, sides
@@ -22,6 +22,7 @@ from xray_core.study.store import Study
 
 SANDBOX_SEED = 1
 FEWEST_TO_MATCH = 4
+ACCOUNTS_ALIKE = 16  # enough to tell a price that follows the account from one that follows the visit
 
 
 @dataclass(frozen=True)
@@ -40,23 +41,23 @@ class NewStudy:
 
 
 def plan_study(request: AuditRequest, plugin: Plugin, sandbox: Sandbox | None) -> NewStudy:
-    service, stepped = plugin.service, bool(request.stepped)
+    service, stepped = plugin.service, request.stepped
     seed = request.seed if request.seed is not None else fresh_seed() if request.live else SANDBOX_SEED
     inputs = _inputs(request, plugin, sandbox, seed)
     browser = request.live if request.browser is None else request.browser
     for side in sides(plugin).values() if request.live and not browser else ():
         if side.service.needs_browser:
             raise XRayError(f"{side.service.title} can only be audited in a browser. Leave out --no-browser.")
-    factors = checked(request.factors, browser=browser, live=request.live)
-    usual = accounts_needed(len(inputs) + len(factors), service.coverage).confirm
+    factors = checked(request.vary or {}, service, browser=browser, live=request.live)
+    usual = ACCOUNTS_ALIKE
+    if inputs or factors or service.needs_inputs:
+        usual = accounts_needed(len(inputs) + len(factors), service.coverage).confirm
     if stepped and not factors:
         usual = steps.default_accounts(len(inputs), service.coverage)
+    if factors:
+        usual = accounts_for_factors(factors, max(usual, service.accounts_to_vary))
     given = request.accounts
-    members = (
-        numbered(accounts_for_factors(factors, usual) if factors else usual)
-        if given is None
-        else read_accounts(given)
-    )
+    members = numbered(usual) if given is None else read_accounts(given)
     rounds, scouts = request.rounds or service.rounds, []
     if stepped:
         _require_own_algorithm(request)
@@ -69,11 +70,14 @@ def plan_study(request: AuditRequest, plugin: Plugin, sandbox: Sandbox | None) -
         if request.matching and service.contexts > 0 and len(inputs) >= FEWEST_TO_MATCH:
             scouts = [AccountRecord("scout") if not given or is_count(given) else members.pop()]
         _require_enough(len(inputs), members, scouts)
+    elif not factors and len(members) < 2:
+        raise XRayError(f"One account has nobody to be compared with. Use about {ACCOUNTS_ALIKE}.")
     config = Config(
         id=secrets.token_hex(8),
         service=plugin.name,
         title=service.title,
         input_kind=service.input_kind,
+        input_verb=service.input_verb,
         site=service.site,
         live=request.live,
         browser=browser,
@@ -84,6 +88,7 @@ def plan_study(request: AuditRequest, plugin: Plugin, sandbox: Sandbox | None) -
         switches=sandbox.lasting_switches if sandbox else {},
         caveats=list(service.caveats),
         stepped=stepped,
+        pages_stand_alone=service.pages_stand_alone,
         factors=factors,
     )
     usual_levels = {name: levels[0] for name, levels in factors.items()}
@@ -91,14 +96,23 @@ def plan_study(request: AuditRequest, plugin: Plugin, sandbox: Sandbox | None) -
     return NewStudy(config, inputs, [*with_levels(members, factors, seed), *scouts])
 
 
+def example_inputs(plugin: Plugin, sandbox: Sandbox) -> Sequence[Item]:
+    """None where the person's own options make a whole audit."""
+    return sandbox.inputs if plugin.service.needs_inputs or sandbox.is_the_example else []
+
+
 def _inputs(request: AuditRequest, plugin: Plugin, sandbox: Sandbox | None, seed: int) -> Sequence[Item]:
     if request.inputs is not None:
         return read_inputs(request.inputs, plugin, latest=request.latest, sample=request.sample, seed=seed)
     require_list(request.inputs, request.latest, request.sample)
-    if request.factors and not request.stepped:
+    if request.vary and not request.stepped:
         return []
-    if sandbox:
-        return sandbox.inputs
+    if sandbox and (inputs := example_inputs(plugin, sandbox)):
+        return inputs
+    if request.stepped and not plugin.service.needs_inputs:
+        raise XRayError("--stepped lets inputs arrive one by one. Add --inputs FILE, or leave it out.")
+    if sandbox or not plugin.service.needs_inputs:
+        return []
     raise XRayError(f"A live audit needs --inputs FILE, with one {plugin.service.input_kind} a line.")
 
 

@@ -11,13 +11,13 @@ from dataclasses import replace
 from xray_core.accounts.profiles import profile_folder
 from xray_core.commands import quoted
 from xray_core.errors import XRayError
-from xray_core.files.folders import exposure
-from xray_core.files.trial_folder import IN_A_STUDY, Seen, keep_trial
+from xray_core.files.pages.trial_folder import IN_A_STUDY, Seen, keep_trial
+from xray_core.files.private_folders import exposure
 from xray_core.plugins.plugin import Plugin, implements
 from xray_core.study.records import AccountRecord
 from xray_core.study.store import Study
-from xray_core.study.visits import whole_visits
-from xray_core.workers.diagnosis import trouble, unusable_page
+from xray_core.study.visits import LEFT_OUT, whole_visits
+from xray_core.workers.diagnosis import failed_subjects, remarks_on_pages, trouble, unusable_page
 from xray_core.workers.dispatcher import PASSES, Dispatcher
 from xray_core.workers.failures import Unreachable
 from xray_core.workers.jobs import Job, JobResult
@@ -38,6 +38,7 @@ def preflight(dispatcher: Dispatcher, plugin: Plugin) -> None:
     _require_no_leftovers(study)
     if os.environ.get(SKIP):
         return
+    study.set(LEFT_OUT, {})  # the options are new, so every page gets another try
     with progress.step("Checking the site", 1) as advance:
         if not (_is_open_to_anyone(study, plugin) and _passes_as_a_stranger(dispatcher, plugin)):
             _visit_an_account(dispatcher, plugin)
@@ -126,7 +127,12 @@ def _visit(dispatcher: Dispatcher, job: Job) -> JobResult:
     """One odd page proves nothing, since a site may be trying out a new template."""
     for _ in range(PASSES):
         visit = dispatcher.probe(job)
-        if visit.failure or not unusable_page(visit):
+        if visit.failure:
+            break
+        if not unusable_page(visit):
+            dispatcher.study.set(LEFT_OUT, failed_subjects(visit))
+            for remark in remarks_on_pages(visit):
+                dispatcher.progress.warn(remark)
             break
     return visit
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from xray_core.audit.factors import checked
 from xray_core.audit.lists import is_count, read_accounts, read_inputs, require_list, source_of
-from xray_core.audit.request import AuditRequest
+from xray_core.audit.request import AuditRequest, as_text
 from xray_core.audit.rounds import rounds_wanted, want_rounds
 from xray_core.errors import XRayError
 from xray_core.model import OptionValue
@@ -16,46 +16,44 @@ from xray_core.study.visits import whole_visits
 
 
 def service_of_new_study(request: AuditRequest) -> tuple[Plugin, Sandbox | None]:
-    if not request.service:
+    name, options = request.service_and_options
+    if not name:
         raise XRayError(f"Say what to audit with --service NAME. Installed: {', '.join(installed())}.")
-    plugin = from_command_line(request.service, request.options)
+    plugin = from_command_line(name, options)
     return plugin, _sandbox(plugin, request, {})
 
 
 def service_of_study(study: Study, request: AuditRequest) -> tuple[Plugin, Sandbox | None]:
-    config = study.config
-    if request.service not in (None, config.service):
-        raise _another_study(study, f"of {config.service}, not {request.service}")
+    config, (name, options) = study.config, request.service_and_options
+    if name not in (None, config.service):
+        raise _another_study(study, f"of {config.service}, not {name}")
     if request.live and not config.live:
         raise _another_study(study, "of the sandbox, not the real site")
     if config.live and not request.live:
         raise XRayError(
             f"{study.folder} is a live study. Add --live to go on, or read it with `xray analyze`."
         )
-    plugin = from_command_line(config.service, request.options, config.options)
+    plugin = from_command_line(config.service, options, config.options)
     sandbox = _sandbox(plugin, request, dict(config.switches))
     _require_same(study, request, plugin, sandbox)
     return plugin, sandbox
 
 
 def _sandbox(plugin: Plugin, request: AuditRequest, kept: dict[str, str]) -> Sandbox | None:
-    if request.live and request.switches:
+    if request.live and request.sandbox:
         raise XRayError("--sandbox has no effect on the real site. Leave out one of --sandbox and --live.")
-    return None if request.live else Sandbox(plugin, {**kept, **request.switches})
+    return None if request.live else Sandbox(plugin, {**kept, **as_text(request.sandbox)})
 
 
 def _require_same(study: Study, request: AuditRequest, plugin: Plugin, sandbox: Sandbox | None) -> None:
     """Whatever the person says must be what the study was started with."""
     config, asked = study.config, study.setting("asked")
+    factors = checked(request.vary or {}, plugin.service, browser=config.browser, live=config.live)
     for what, said, kept in (
         ("seed", request.seed, config.seed),
         ("algorithm", request.algorithm, config.algorithm),
-        ("design", request.stepped and "stepped", "stepped" if config.stepped else "fixed"),
-        (
-            "factors",
-            checked(request.factors, browser=config.browser, live=config.live) or None,
-            config.factors,
-        ),
+        ("design", "stepped" if request.stepped else None, "stepped" if config.stepped else "fixed"),
+        ("factors", factors or None, config.factors),
         ("use of a browser", request.browser, config.browser),
         ("sandbox switches", sandbox and sandbox.lasting_switches, config.switches),
     ):
@@ -63,8 +61,9 @@ def _require_same(study: Study, request: AuditRequest, plugin: Plugin, sandbox: 
             raise _another_study(study, f"its {what}: {kept or 'none'}, not {said}")
     started_with = Plugin(config.service, config.options)
     changed = _fixed_options(plugin).items() - _fixed_options(started_with).items()
-    # Until an input has arrived or a level was shown, nothing is measured, and a mistake can be mended.
-    measured = study.cells("arrival", "done") or (config.factors and whole_visits(study, "audit"))
+    # Until an input has arrived or a visit counts, nothing is measured, and a mistake can be mended.
+    visits_count = config.factors or not study.inputs()
+    measured = study.cells("arrival", "done") or (visits_count and whole_visits(study, "audit"))
     if changed and (measured or plugin.service.parts != started_with.service.parts):
         names = ", ".join(sorted({name for (_, name), _ in changed}))
         raise _another_study(study, f"its options differ: {names}; `xray reparse` takes a mended selector")

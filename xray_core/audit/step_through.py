@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from xray_core.analysis import health
-from xray_core.audit.collect import visit_accounts
+from xray_core.analysis.data import collection_health
+from xray_core.audit.collect import require_two, visit_accounts
 from xray_core.audit.fill import fill_accounts
 from xray_core.audit.rounds import close_stale_rounds, rounds_wanted
 from xray_core.commands import quoted
@@ -30,10 +30,7 @@ def step_through(dispatcher: Dispatcher, plugin: Plugin, begin: Callable[[int], 
     if rounds and not rounds[-1].closed:
         _play(dispatcher, plugin, rounds[-1], begin)
     while study.next_round() <= until:
-        if len(dispatcher.active(study.accounts())) < 2:
-            raise Unreachable(
-                f"Fewer than two accounts can go on; `xray status {quoted(study.folder)}` says why.", study
-            )
+        require_two(study, dispatcher.active(study.accounts()))
         _play(dispatcher, plugin, study.add_round("audit", 0), begin)
 
 
@@ -45,10 +42,10 @@ def _play(dispatcher: Dispatcher, plugin: Plugin, current: Round, begin: Callabl
     begin(current.number)
     fill_accounts(dispatcher, plugin, accounts, f"{label}: placing inputs")
     # Also where an input failed: which visits are missing must not follow from the schedule.
-    visit_accounts(dispatcher, current, accounts, f"{label}: collecting")
+    visit_accounts(dispatcher, current, accounts, f"{label}: collecting", plugin.service.list_length)
     if study.last_action() > before:
-        for warning in health.warnings(study, current.number):
-            dispatcher.progress.warn(warning)
+        for warning in collection_health.signs_of_change(study, current.number):
+            dispatcher.progress.warn(str(warning))
     if not whole_visits(study, "audit", current.number):
         cause = f"No visit of round {current.number} could be used, so the next inputs have to wait."
         raise Unreachable(f"{cause} `xray status {quoted(study.folder)}` says why.", study)

@@ -23,7 +23,7 @@ def add(
     from xray_core.audit import place
     from xray_core.audit.lists import read_accounts, read_inputs, require_list
     from xray_core.plugins.plugin import Plugin
-    from xray_core.report.text import counted
+    from xray_core.spelling import counted
     from xray_core.study.opening import writing
 
     if not (inputs or accounts):

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from xray_core.cli import options as shared
 from xray_core.errors import XRayError
-from xray_core.report.text import plain
+from xray_core.spelling import plain
 
 if TYPE_CHECKING:
     from xray_core.trial.bundle import Bundle
@@ -34,8 +34,8 @@ def bug_report(
     """
     from itertools import count
 
-    from xray_core.files.pages import read_page
-    from xray_core.files.trial_folder import Unread
+    from xray_core.files.pages.saved import read_page
+    from xray_core.files.pages.trial_folder import Unread
     from xray_core.model import Page
     from xray_core.plugins.plugin import from_command_line
     from xray_core.trial.bundle import make_bundle, unread_in_folder

@@ -10,7 +10,7 @@ from typer import Argument, Option
 from xray_core.cli.options import pairs
 
 if TYPE_CHECKING:
-    from xray_core.analysis.questions import Questions
+    from xray_core.analysis.data.column_choices import Questions
 
 Data = Annotated[
     Path,
@@ -43,6 +43,6 @@ Labels = Annotated[
 
 
 def questions(columns: Columns, factors: Factors, by: By, means: Means, labels: Labels) -> Questions:
-    from xray_core.analysis.questions import Questions
+    from xray_core.analysis.data.column_choices import Questions
 
     return Questions(pairs("--column", columns), factors or (), by or (), means or (), labels)

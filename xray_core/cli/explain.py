@@ -25,8 +25,8 @@ def explain(
     ] = None,
 ) -> None:
     """Show the evidence about one ad, recommendation or price."""
-    from xray_core.analysis.evidence import evidence_of
-    from xray_core.report.outputs import find_output
+    from xray_core.analysis.results.evidence import evidence_of
+    from xray_core.report.lookup import find_output
     from xray_core.report.plots.accounts import by_account
     from xray_core.report.plots.drawing import Pen
     from xray_core.report.plots.gallery import subjects_of
@@ -36,7 +36,7 @@ def explain(
     questions = data.questions(column, factor, by, mean, labels)
     with stages_shown():
         evidence = evidence_of(folder, algorithm, seed, questions)
-    result = find_output(evidence.document, output)
+    result = find_output(evidence.result, output)
     print_output(evidence, result, everything=everything)
     if plots:
         drawn = [by_account(evidence, subject) for subject in subjects_of(evidence, result)]

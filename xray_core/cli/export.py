@@ -18,9 +18,9 @@ def export(
     labels: data.Labels = None,
 ) -> None:
     """Write the findings and a study's data as CSV files."""
-    from xray_core.analysis.export import export_tables
-    from xray_core.analysis.results import of_folder, of_study
-    from xray_core.files.folders import filled_at_once
+    from xray_core.analysis.data.export import export_tables, export_windows
+    from xray_core.analysis.results.analyzing import of_folder, of_study
+    from xray_core.files.private_folders import filled_at_once
     from xray_core.report.spreadsheets import export_results
     from xray_core.report.terminal.progress import stages_shown
     from xray_core.study.opening import is_study, reading
@@ -31,7 +31,8 @@ def export(
             with reading(folder) as study:
                 results = of_study(study, questions=questions)
                 export_tables(study, results.dataset, draft)
+                export_windows([(look.window, look.tables) for look in results.looks], draft)
         else:
             results = of_folder(folder, questions=questions)
-        export_results(results.document, draft)
+        export_results(results, draft)
     print(f"Wrote {', '.join(sorted(path.name for path in out.iterdir()))} to {out}")

@@ -4,11 +4,15 @@ from typing import Annotated
 
 from typer import Option
 
+from xray_core.audit.request import RUN_SETTINGS, AuditRequest
 from xray_core.cli import options as shared
+from xray_core.cli.flags import with_request
 
 
+@with_request("rounds", "live", "options", "sandbox", *RUN_SETTINGS)
 def forget(
     folder: shared.StudyFolder,
+    *,
     only: Annotated[
         list[str] | None,
         Option("--input", metavar="ID", help="Remove this input. By default, all that target."),
@@ -16,15 +20,7 @@ def forget(
     remove_only: Annotated[
         bool, Option("--remove-only", help="Stop after removing, to give the service time to forget.")
     ] = False,
-    rounds: shared.Rounds = None,
-    live: shared.Live = False,
-    option: shared.Options = None,
-    sandbox: shared.Switches = None,
-    workers: shared.Workers = 4,
-    pace: shared.Pace = None,
-    timeout: shared.Timeout = 60,
-    visible: shared.Visible = False,
-    scheduler: shared.Scheduler = None,
+    request: AuditRequest,
     everything: shared.Everything = False,
     json: shared.Json = False,
 ) -> None:
@@ -36,7 +32,6 @@ def forget(
     from xray_core.audit.conclude import conclude
     from xray_core.audit.forget import forget as run_deletion_audit
     from xray_core.audit.loop import resumable
-    from xray_core.audit.request import AuditRequest, RunSettings
     from xray_core.audit.resume import service_of_study
     from xray_core.audit.start_workers import started_workers
     from xray_core.report.terminal.deletion import print_deletion
@@ -44,12 +39,8 @@ def forget(
     from xray_core.study.opening import writing
 
     progress = TerminalProgress()
-    settings = RunSettings(workers=workers, pace=pace, timeout=timeout, visible=visible, scheduler=scheduler)
-    request = AuditRequest(
-        live=live, options=shared.pairs("--option", option), switches=shared.pairs("--sandbox", sandbox)
-    )
     with writing(folder) as study, resumable(folder, progress):
         plugin, stand_in = service_of_study(study, request)
-        with started_workers(study, plugin, stand_in, settings, progress) as (dispatcher, _):
-            run_deletion_audit(dispatcher, plugin, only or [], rounds, remove_only=remove_only)
-        print_deletion(conclude(study, progress).document, as_json=json, everything=everything)
+        with started_workers(study, plugin, stand_in, request, progress) as (dispatcher, _):
+            run_deletion_audit(dispatcher, plugin, only or [], request.rounds, remove_only=remove_only)
+        print_deletion(conclude(study, progress), as_json=json, everything=everything)

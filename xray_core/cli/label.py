@@ -37,10 +37,10 @@ def label(
     """
     from xray_core.analysis.topics import drafting, texts
     from xray_core.analysis.topics.sentences import DEFAULT_MODEL, SentenceModel
-    from xray_core.files.labels import is_untouched_draft, write_draft
-    from xray_core.files.layout import Layout
+    from xray_core.files.data.column_roles import Layout
+    from xray_core.files.data.labels import is_untouched_draft, write_draft
     from xray_core.report.terminal.progress import TerminalProgress
-    from xray_core.report.text import plain
+    from xray_core.spelling import plain
 
     def require_no_work_is_lost() -> None:
         if out.is_file() and not overwrite and not is_untouched_draft(out, titles):

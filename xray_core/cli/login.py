@@ -34,7 +34,7 @@ def login(
     from xray_core.accounts.profiles import kept_levels
     from xray_core.audit.lists import read_accounts
     from xray_core.plugins.plugin import from_command_line
-    from xray_core.report.text import plain
+    from xray_core.spelling import plain
     from xray_core.study.opening import is_study, reading, require_room
 
     chosen = [*(names or []), *(account.name for account in (read_accounts(accounts) if accounts else []))]

@@ -1,12 +1,14 @@
 from __future__ import annotations
 
 import os
+import re
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from xray_core.commands import quoted
+from xray_core.errors import XRayError
 
 
 def new_plugin(
@@ -30,6 +32,11 @@ def new_recipe(file: Annotated[Path, Argument(metavar="FILE", help="Such as mysh
     """Write a recipe to start from, to audit a site with no code."""
     from xray_core.scaffold import write_recipe
 
+    if address := re.match(r"(?:https?:[/\\]+(?:www\.)?|www\.)([\w-]*)", str(file), re.IGNORECASE):
+        raise XRayError(
+            "That is a web address, and new-recipe takes the name of the file to write. "
+            f"Run `xray new-recipe {address[1] or 'myshop'}.toml`, and put the address into that file."
+        )
     write_recipe(file)
     print(
         f"Wrote {file}. It describes the example shop; its comments say what to change. To try it:\n"

@@ -19,12 +19,12 @@ def parse(
     json: shared.Json = False,
 ) -> None:
     """Show what a saved page yields."""
-    from xray_core.files.pages import read_page
-    from xray_core.files.readings import described
+    from xray_core.files.pages.reading_as_json import described
+    from xray_core.files.pages.saved import read_page
     from xray_core.model import Page
     from xray_core.plugins.plugin import from_command_line
     from xray_core.report.terminal.console import new_console, print_json
-    from xray_core.report.text import counted, plain
+    from xray_core.spelling import counted, plain
 
     name, options = shared.service_and_options(service, recipe, option)
     if not name:

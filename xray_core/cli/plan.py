@@ -6,16 +6,14 @@ from typing import Annotated
 
 from typer import Option
 
+from xray_core.cli import flags
 from xray_core.cli import options as shared
 from xray_core.errors import XRayError
 
 
 def plan(
     inputs: Annotated[Path, Option(metavar="FILE", help="A list or table of inputs.")],
-    accounts: Annotated[
-        str | None,
-        Option(metavar="N|FILE", help="How many accounts, or a list. By default, enough to confirm."),
-    ] = None,
+    accounts: Annotated[str | None, flags.option("accounts")] = None,
     seed: shared.Seed = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="Where to write placement.csv.")] = None,
     service: Annotated[
@@ -49,12 +47,12 @@ def plan(
     """Say how many accounts and rounds an audit takes, and place the inputs."""
     from dataclasses import asdict, replace
 
-    from xray_core.audit import outlook
+    from xray_core.audit import expected_power
     from xray_core.audit.cost import Size, estimate
     from xray_core.audit.handout import fixed_handout, stepped_handout
     from xray_core.audit.lists import fresh_seed, numbered, read_accounts, read_inputs
     from xray_core.engine.planning import steps
-    from xray_core.engine.planning.sizes import accounts_needed
+    from xray_core.engine.planning.accounts_needed import accounts_needed
     from xray_core.model import Service
     from xray_core.plugins.plugin import from_command_line
     from xray_core.progress import stage
@@ -88,13 +86,13 @@ def plan(
         else:
             handout = fixed_handout(ids, names, seed)
         size = Size(stepped, len(ids), len(names), rounds or site.rounds)
-        lone = outlook.lone_output(len(ids), len(names), coverage, outputs)
+        lone = expected_power.lone_output(len(ids), len(names), coverage, outputs)
         if out:
             handout.write(out)
     if json:
         designs = {
             "stepped" if each.stepped else "fixed": {"rounds": each.rounds, **asdict(estimate(each, site))}
-            for each in outlook.both_designs(size, site)
+            for each in expected_power.both_designs(size, site)
         }
         sizes = {
             "inputs": len(ids),
@@ -107,25 +105,25 @@ def plan(
         print_json({**sizes, "coverage": coverage, "seed": seed, **({} if stepped else alone), **chosen})
         return
     said = (
-        outlook.stepped_outlook(size, site, basis)
+        expected_power.stepped_outlook(size, site, basis)
         if stepped
-        else outlook.fixed_outlook(len(ids), len(names), coverage, basis, lone)
+        else expected_power.fixed_outlook(len(ids), len(names), coverage, basis, lone)
     )
-    print(*said, "", *outlook.side_by_side(size, site), "", sep="\n")
+    print(*said, "", *expected_power.side_by_side(size, site), "", sep="\n")
     if out:
         print(f"Wrote {out / 'placement.csv'}: {len(names)} accounts, seed {seed}.")
     if out and stepped:
         print(
             "Give each input before the visit of its from_round, and keep design.json beside the placement."
         )
-    if warning := outlook.too_small(size, site):
+    if warning := expected_power.too_small(size, site):
         print(f"Warning: {warning}", file=sys.stderr)
 
 
 def _measured(pilot: Path) -> tuple[float, int]:
-    from xray_core.analysis.results import of_folder
+    from xray_core.analysis.results.analyzing import of_folder
 
-    document = of_folder(pilot).document
-    if document["coverage"] is None:
+    result = of_folder(pilot)
+    if result.coverage is None:
         raise XRayError(f"{pilot} shows too little targeting to measure a coverage. Plan without --pilot.")
-    return document["coverage"], len(document["findings"])
+    return result.coverage, len(result.findings)

@@ -31,4 +31,4 @@ def reparse(
             study.start_run({"reparse": True, "earlier_options": config.options, **provenance(plugin)})
             changed = reread(study, plugin.parse_dom, lambda: advance(1))
         progress.say(f"{changed:,} of {total:,} pages now read differently. The study keeps these options.")
-        print_results(conclude(study, progress).document, as_json=json, everything=everything)
+        print_results(conclude(study, progress), as_json=json, everything=everything)

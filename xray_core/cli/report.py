@@ -35,7 +35,7 @@ def report(
     ] = False,
 ) -> None:
     """Write a report to publish: one HTML file that works offline."""
-    from xray_core.analysis.evidence import evidence_of
+    from xray_core.analysis.results.evidence import evidence_of
     from xray_core.report.html.page import REPORT, require_replaceable, write_report
     from xray_core.report.terminal.progress import stages_shown
 

@@ -16,9 +16,8 @@ def serve(
     ] = 0,
 ) -> None:
     """Answer "why this ad?" in your browser, through XRay's extension."""
-    from xray_core.report.terminal.console import SOURCES
-    from xray_core.report.text import counted, plain
     from xray_core.serve.server import EXTENSION, serving
+    from xray_core.spelling import SOURCES, counted, plain
 
     def warn(message: str) -> None:
         print(f"Warning: {plain(message)}", file=sys.stderr)
@@ -27,9 +26,8 @@ def serve(
         for study in server.studies:
             found = counted(len(study.associations), "finding") if study.associations else "no findings yet"
             source = SOURCES["live" if study.config.live else "sandbox"]
-            sites = study.sites[:1] if study.config.live else study.sites
             print(plain(f"{study.folder}: {study.config.title}, {source}, {found}."))
-            print(plain(f"  Browse it at {' and '.join(sites)}"))
+            print(plain(f"  Browse it at {' and '.join(study.entrances)}"))
         print(
             "\nThe first time, open chrome://extensions in Chrome, turn on Developer mode, choose"
             f'\n"Load unpacked" and pick this folder:\n\n  {EXTENSION}\n'

@@ -4,6 +4,7 @@ import sys
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
+from xray_core.audit.request import as_text
 from xray_core.cli import options as shared
 from xray_core.errors import XRayError
 
@@ -15,7 +16,7 @@ def services(recipe: shared.Recipe = None, json: shared.Json = False) -> None:
     """List the installed services and their options, or check and describe a recipe."""
     from xray_core.plugins.plugin import from_command_line
     from xray_core.report.terminal.console import new_console, print_json, print_table
-    from xray_core.report.text import plain
+    from xray_core.spelling import plain
 
     name, options = shared.service_and_options(None, recipe, None)
     found = [_described(from_command_line(name, options))] if name else survey()
@@ -28,9 +29,10 @@ def services(recipe: shared.Recipe = None, json: shared.Json = False) -> None:
             print(f"Warning: {entry['error']}", file=sys.stderr)
             continue
         title = f"{entry['name']} {entry['version']}: {entry['title']}. Input: {entry['input_kind']}."
-        rows = [
-            (o["name"], _typed(o["default"]), " ".join([o["help"], _choices(o)])) for o in entry["options"]
-        ]
+        if entry["factors"]:
+            title += f" Its own factors: {', '.join(entry['factors'])}."
+        defaults = as_text({o["name"]: o["default"] for o in entry["options"]})
+        rows = [(o["name"], defaults[o["name"]], f"{o['help']} {_choices(o)}") for o in entry["options"]]
         if recipe:
             console.print(plain(f"{recipe} is a valid recipe for {entry['site']}. {title}"), soft_wrap=True)
         elif rows:
@@ -64,11 +66,8 @@ def _described(plugin: Plugin) -> dict[str, Any]:
         "input_kind": service.input_kind,
         "site": service.site,
         "options": [asdict(option) for option in service.options],
+        "factors": [factor.name for factor in service.factors],
     }
-
-
-def _typed(default: object) -> object:
-    return ("yes" if default else "no") if isinstance(default, bool) else default
 
 
 def _choices(option: dict[str, Any]) -> str:

@@ -7,9 +7,9 @@ from xray_core.cli import options as shared
 
 def status(folder: shared.StudyFolder, json: shared.Json = False) -> None:
     """Show how far a study is, and what has failed."""
-    from xray_core.analysis import health
+    from xray_core.analysis.data import collection_health
     from xray_core.report.terminal.console import new_console, print_json, print_table
-    from xray_core.report.text import counted, plain
+    from xray_core.spelling import counted, plain
     from xray_core.study import tracked
     from xray_core.study.opening import has_writer, reading
 
@@ -22,10 +22,10 @@ def status(folder: shared.StudyFolder, json: shared.Json = False) -> None:
             "running": has_writer(folder),
             "inputs": len(study.inputs()),
             "inputs_waiting": len(tracked.waiting(folder)),
-            **health.summary(study),
-            "warnings": health.warnings(study),
+            **collection_health.summary(study),
+            "warnings": list(map(str, collection_health.signs_of_change(study))),
         }
-        failures = health.latest_failures(study)
+        failures = collection_health.latest_failures(study)
     if json:
         print_json(state)
         return

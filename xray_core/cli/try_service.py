@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+from xray_core.audit.request import AuditRequest
 from xray_core.cli import options as shared
+from xray_core.cli.flags import option, with_request
 from xray_core.cli.readings import print_outputs
 from xray_core.errors import XRayError
-from xray_core.report.text import counted, plain
+from xray_core.spelling import counted, plain
 
 if TYPE_CHECKING:
     from xray_core.trial.steps import Step
@@ -16,14 +18,11 @@ if TYPE_CHECKING:
 LISTED = 10  # outputs of a page
 
 
+@with_request("recipe", "live", "browser", "options", "sandbox", "pace", "visible")
 def try_service(
+    *,
     service: Annotated[str | None, Option(metavar="NAME", help="What to try; see `xray services`.")] = None,
-    recipe: shared.Recipe = None,
-    live: shared.Live = False,
-    browser: Annotated[
-        bool | None,
-        Option("--browser/--no-browser", help="Use Chrome or Chromium. By default, only if live."),
-    ] = None,
+    request: AuditRequest,
     inputs: Annotated[
         Path | None, Option(metavar="FILE", help="Inputs, of which the first is tried.")
     ] = None,
@@ -37,11 +36,7 @@ def try_service(
         str | None, Option(metavar="NAME", help="Which account to use. By default, the first.")
     ] = None,
     accounts: Annotated[str | None, Option(metavar="FILE", help="A list that describes the account.")] = None,
-    option: shared.Options = None,
-    sandbox: shared.Switches = None,
-    pace: shared.Pace = None,
-    timeout: shared.Timeout = 20,
-    visible: shared.Visible = False,
+    timeout: Annotated[float, option("timeout")] = 20,
     json: shared.Json = False,
 ) -> None:
     """Try a service with one account, one input and one visit.
@@ -51,9 +46,8 @@ def try_service(
     """
     from dataclasses import asdict
 
-    from xray_core.audit.request import AuditRequest, RunSettings
-    from xray_core.files.folders import exposure
-    from xray_core.files.trial_folder import keep_trial, require_room_for_trial
+    from xray_core.files.pages.trial_folder import keep_trial, require_room_for_trial
+    from xray_core.files.private_folders import exposure
     from xray_core.report.terminal.console import print_json
     from xray_core.report.terminal.progress import TerminalProgress
     from xray_core.trial.remedies import remedy
@@ -61,18 +55,9 @@ def try_service(
     from xray_core.trial.steps import Trial
     from xray_core.trial.worker import started_worker
 
-    name, options = shared.service_and_options(service, recipe, option)
-    request = AuditRequest(
-        service=name,
-        live=live,
-        inputs=inputs,
-        accounts=accounts,
-        browser=browser,
-        options=options,
-        switches=shared.pairs("--sandbox", sandbox),
-    )
+    live, options = request.live, request.service_and_options[1]
     progress = TerminalProgress()
-    with set_up(request, RunSettings(pace=pace, timeout=timeout, visible=visible), study, account) as setting:
+    with set_up(request, study, account) as setting:
         plugin, who = setting.plugin, setting.account
         out = out or Path("studies", f"try-{plugin.name}")
         require_room_for_trial(out)
@@ -116,7 +101,7 @@ def _print(step: Step) -> None:
 
 
 def _print_pages(pages: list[dict[str, Any]], out: Path) -> None:
-    from xray_core.files.trial_folder import RECORD
+    from xray_core.files.pages.trial_folder import RECORD
     from xray_core.report.terminal.console import new_console
 
     console = new_console()

@@ -12,10 +12,10 @@ def verify(folder: shared.StudyFolder) -> None:
     It fails if the study is damaged. If a newer parser or engine gives other results from a sound study, it
     says so and succeeds. Writes nothing.
     """
-    from xray_core.analysis.verification import verify_study
+    from xray_core.analysis.results.verification import verify_study
     from xray_core.plugins.plugin import Plugin
     from xray_core.report.terminal.progress import TerminalProgress
-    from xray_core.report.text import counted, plain
+    from xray_core.spelling import counted, plain
     from xray_core.study.opening import check_integrity, reading
 
     check_integrity(folder)

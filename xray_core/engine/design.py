@@ -61,10 +61,8 @@ class Design:
 
     def other_levels(self, index: int) -> list[int]:
         """Inputs that share out the accounts without this one, as a control does for a treatment."""
-        apart = (
-            self.varies & (self.twins == np.arange(self.inputs)) & ~self.held[self.held[:, index]].any(axis=0)
-        )
-        candidates = np.flatnonzero(apart)
+        overlapping = self.held[self.held[:, index]].any(axis=0)
+        candidates = np.flatnonzero(self.varies & (self.twins == np.arange(self.inputs)) & ~overlapping)
         tries = iter(range(_MOST_TRIES))
 
         def cover(left: Bools) -> list[int] | None:

@@ -25,7 +25,8 @@ def q_values(p: Floats, weights: Floats | None = None) -> Floats:
 
     Plain BH budgets for every output being untargeted. What its first pass discovers is taken out of
     that budget, which matters in a study where most outputs are targeted. `weights` divide the budget
-    unevenly, and must not depend on who got which input.
+    unevenly, and must not depend on who got which input. The theorem is for independent, unweighted
+    p-values. For outputs that move together, and with weights, the rate is only checked by simulation.
     """
     parts = np.ones(len(p)) if weights is None or not len(p) else weights / weights.mean()
     first = benjamini_hochberg(p / parts, 1.0 if weights is None else np.inf) * (1 + FALSE_DISCOVERY_RATE)

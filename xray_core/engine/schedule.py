@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,7 +10,6 @@ import numpy as np
 
 from xray_core.engine.arrays import Bools, Floats, Ints
 from xray_core.engine.design import Design
-from xray_core.engine.rules.shapes import Clauses
 
 _IN_STEP = 0.75  # of the accounts
 
@@ -63,6 +63,10 @@ class Schedule:
         """Inputs by accounts by rounds: how long ago the input arrived, or less than 0."""
         return np.asarray(np.arange(self.rounds) - self.arrival.T[..., None])
 
+    @cached_property
+    def first_visits(self) -> Ints:
+        return np.asarray(self.visited.argmax(axis=1))
+
     def chances(self, inputs: Ints) -> Floats:
         """For each of `inputs`, accounts by rounds: the chance of each arrival, were it drawn again."""
         if self.draws:
@@ -71,11 +75,11 @@ class Schedule:
         arrived = self.arrival.T[inputs][..., None] == np.arange(self.rounds + 1)
         return np.asarray((same_block / same_block.sum(axis=1, keepdims=True)) @ arrived)
 
-    def onset(self, rule: Clauses) -> Ints:
+    def onset(self, rule: Sequence[Sequence[int]]) -> Ints:
         """The round from which each account meets a rule: AND takes the later input, OR the earlier."""
         return np.asarray(np.min([self.arrival[:, clause].max(axis=1) for clause in rule], axis=0))
 
-    def scope(self, rule: Clauses) -> Bools:
+    def scope(self, rule: Sequence[Sequence[int]]) -> Bools:
         """Accounts by rounds: whether the account meets the rule by then."""
         return np.asarray(self.onset(rule)[:, None] <= np.arange(self.rounds))
 

@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-import codecs
 import re
-from contextlib import suppress
+from math import inf
 from pathlib import Path
 
 from xray_core.errors import XRayError
+from xray_core.progress import tell
 
 MB = 1_000_000
 TEXT_LIMIT = 32 * MB
 
-# UTF-32 first: its little-endian mark starts with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# In order of preference: a short file often fits several, and UTF-8 does not fit by chance. UTF-16 and 32
+# need their byte-order mark, since without one almost any bytes pass for Chinese.
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252"]
+_MOST_MESS = 0.5  # of a guessed code page. Unicode is no guess, however odd a list such as £5;€6 looks.
+_SAVE_AS_UTF8 = 'Save it as UTF-8 (in Excel, "CSV UTF-8").'
 _NOT_TEXT = {
     b"PK\x03\x04": "a zip archive or an office document",
     b"\xd0\xcf\x11\xe0": "an old or password-protected Office file",
@@ -31,29 +29,11 @@ _NOT_TEXT = {
 }
 _SAMPLE = 4096
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
-_STRAY = "[\udc80-\udcff]"  # a byte that is not UTF-8, as "surrogateescape" keeps it
-_UTF8 = "[^\x00-\x7f\udc80-\udcff]"
-# Windows-1252 can spell a rare UTF-8 letter by chance, as in "NESCAFÉ®", but not these.
-_SURELY_UTF8 = f"[\x80-\xff\u2000-\u20cf\U0001f000-\U0001faff]|{_UTF8}{{4}}"
-_TWO_BYTE_CODE = f"{_STRAY}{_UTF8}|{_UTF8}{_STRAY}{{2}}"
-# What other code pages look like when read as Windows-1252.
-_NOT_WESTERN = rb"""(?x)
-    [\x81\x8d\x8f\x90\x9d]                                            # bytes that it leaves undefined
-    | [a-z][\x83\x88\x8a\x8c\x8e\x9f]                                 # capitals inside a word
-    | [a-z][\x86\x87\x89\xa3\xa5\xb3\xb9\xbe\xbf]{1,2}[a-z]           # signs inside a word
-    | [\x82\x83].[\x82\x83]                                           # Japanese kana
-    | (?P<run> [\xa1-\xff]{4,} | (?<![A-Za-z])[\xc0-\xff]{3}(?![A-Za-z]) )
-"""
-_COMMON_WESTERN = frozenset("äöüßÄÖÜáàçéèêíñóúåæøÅÆØÉ©®«»·°".encode("cp1252"))
-
-
-class UnknownEncoding(XRayError):
-    """The text is in some legacy code page that it does not name."""
 
 
 def read_text(path: Path, limit: int = TEXT_LIMIT) -> str:
     """The file's text, with "\\n" line ends. `limit` is in bytes."""
-    return decode(read_bytes(path, limit), str(path))
+    return to_utf8(read_bytes(path, limit), str(path)).decode()
 
 
 def read_bytes(path: Path, limit: int = TEXT_LIMIT) -> bytes:
@@ -82,86 +62,46 @@ def too_large(place: str, limit: int) -> XRayError:
     )
 
 
-def decode(data: bytes, place: str = "The file", declared: str | None = None) -> str:
-    """Text with "\\n" line ends and no byte-order mark. `place` names the data in messages.
+def to_utf8(data: bytes, place: str) -> bytes:
+    """Text with "\\n" line ends and no byte-order mark. `place` names the data in messages."""
+    refuse_other_formats(data, place)
+    if not data.isascii():  # ASCII, which most large tables are, is UTF-8 already
+        data = _decode(data, place).encode()
+    refuse_binary(data[:_SAMPLE].decode(errors="ignore"), place)
+    return tidy(data)
 
-    Editors leave an old declaration in place when they save as UTF-8, so `declared` counts only for bytes
-    that are not Unicode.
-    """
+
+def refuse_other_formats(data: bytes, place: str) -> None:
     for start, kind in _NOT_TEXT.items():
         if data.startswith(start):
             raise XRayError(f"{place} is {kind}, not text. Save it as plain text in UTF-8.")
-    if wide := _wide_encoding(data):
-        try:
-            text = data.decode(wide)
-        except UnicodeDecodeError:
-            raise XRayError(
-                f"{place} is damaged or cut-off {wide.upper()}. Save it again as UTF-8."
-            ) from None
-        _refuse_binary(text[:_SAMPLE], place)
-    else:
-        _refuse_binary(data[:_SAMPLE].decode("latin-1"), place)
-        text = _decode_narrow(data, place, declared)
-    # Files that were joined keep a mark at each seam, and fixed-width exports pad with NUL.
-    text = text.replace("\ufeff", "").replace("\0", "").removesuffix("\x1a")
-    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
-def to_utf8(data: bytes, place: str) -> bytes:
-    """As `decode(...).encode()`, but without the copies for plain ASCII, which most large tables are."""
-    if not data.isascii() or b"\0" in data or data.endswith(b"\x1a"):
-        return decode(data, place).encode()
-    decode(data[:_SAMPLE], place)  # refuses what is not text
-    return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in data else data
-
-
-def _wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Without a mark, the zero half of each ASCII character gives UTF-16 away.
-    sample = data[:_SAMPLE]
-    even, odd = sample[::2].count(0), sample[1::2].count(0)
-    if max(even, odd) > max(len(sample) / 16, 4 * min(even, odd)) and len(data) % 2 == 0:
-        encoding = "utf-16-le" if odd > even else "utf-16-be"
-        if max(even, odd) > len(sample) / 4 or "\n" in sample.decode(encoding, "replace"):
-            return encoding
-    return None
-
-
-def _refuse_binary(sample: str, place: str) -> None:
+def refuse_binary(text: str, place: str) -> None:
+    sample = text[:_SAMPLE]
     if len(_CONTROLS.findall(sample)) > 2 + len(sample) / 20:
-        raise XRayError(f"{place} holds binary data, not text. Save it as plain text in UTF-8.")
+        raise XRayError(f"{place} holds binary data, or UTF-16 with no byte-order mark. {_SAVE_AS_UTF8}")
 
 
-def _decode_narrow(data: bytes, place: str, declared: str | None) -> str:
-    with suppress(UnicodeDecodeError):
-        return data.decode()
-    if declared is not None and declared not in ("utf-8", "cp1252"):
-        with suppress(UnicodeError, LookupError):
-            return data.decode(declared)
-    text = data.decode(errors="surrogateescape")
-    if not re.search(_SURELY_UTF8, text):
-        if declared != "cp1252":
-            _refuse_foreign(data, place)
-        return data.decode("cp1252", "replace")
-    # UTF-8 that was added to in an older editor.
-    if declared is None:
-        _refuse_foreign(re.sub(_UTF8, "?", text).encode(errors="surrogateescape"), place)
-        if scrap := re.search(_TWO_BYTE_CODE, text):
-            raise _unknown_encoding(text[: scrap.end()].encode(errors="surrogateescape"), place)
-    return re.sub(_STRAY, lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)
+def tidy(utf8: bytes) -> bytes:
+    # Files that were joined keep a mark at each seam, and fixed-width exports pad with NUL.
+    if not utf8.isascii():
+        utf8 = utf8.replace("\ufeff".encode(), b"")
+    utf8 = utf8.replace(b"\0", b"").removesuffix(b"\x1a")
+    return utf8.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in utf8 else utf8
 
 
-def _refuse_foreign(data: bytes, place: str) -> None:
-    for sign in re.finditer(_NOT_WESTERN, data):
-        letters = set(sign["run"] or b"")
-        if not letters or (len(letters) > 1 and not letters <= _COMMON_WESTERN):
-            raise _unknown_encoding(data[: sign.end()], place)
+def _decode(data: bytes, place: str) -> str:
+    from charset_normalizer import from_bytes
 
-
-def _unknown_encoding(so_far: bytes, place: str) -> UnknownEncoding:
-    return UnknownEncoding(
-        f"{place}, line {len(so_far.splitlines())}: the text is not in UTF-8, UTF-16 or Windows-1252, and "
-        'its code page cannot be told for sure. Save it as UTF-8 (in Excel, "CSV UTF-8").'
-    )
+    # What a file says of its own encoding is ignored: editors leave that in place when they save.
+    fits = from_bytes(data, cp_isolation=_ENCODINGS, threshold=inf, preemptive_behaviour=False)
+    text = min(fits, key=lambda fit: _ENCODINGS.index(fit.encoding), default=None)
+    if text is None or (text.encoding == "cp1252" and text.chaos >= _MOST_MESS):
+        raise XRayError(f"{place} is binary, cut off, or in an unknown encoding. {_SAVE_AS_UTF8}")
+    if text.encoding == "cp1252":
+        tell(
+            f"Note: {place} was not recognised as Unicode, so the code page Windows-1252 (Western European) "
+            f"was assumed, and some letters may be wrong. {_SAVE_AS_UTF8}"
+        )
+    return str(text)

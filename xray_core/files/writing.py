@@ -15,9 +15,9 @@ from xray_core.errors import XRayError
 
 # Apostrophes that are already there count too, or reading could not tell them from ours.
 _FORMULA = re.compile(r"'*(?:\s*[-=+@－＝＋＠]|[\t\n])")
-# A table is often printed, and a site's text must not steer the terminal then.
+# A table is often printed, and a site's text must not steer the terminal then, or reorder a row.
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
-_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(?:\.[0-9]+)?(?:e[-+][0-9]+)?")
 
 
@@ -54,12 +54,22 @@ def restore(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
+def without_controls(cell: str) -> str:
+    """The text as a written table holds it."""
+    if cell.isprintable():
+        return cell
+    cell = _COLOUR.sub("", cell).replace("\r\n", "\n").replace("\r", "\n")
+    return _CONTROL.sub(lambda sign: _spelt_out(ord(sign[0])), cell)
+
+
 def _defuse(value: object) -> str:
-    cell = "" if value is None else str(value)
-    if not cell.isprintable():
-        cell = _COLOUR.sub("", cell).replace("\r\n", "\n").replace("\r", "\n")
-        cell = _CONTROL.sub(lambda sign: f"\\x{ord(sign[0]):02x}", cell)  # spelt out, so ids stay distinct
+    cell = without_controls("" if value is None else str(value))
     return f"'{cell}" if _FORMULA.match(cell) and not _NEGATIVE_NUMBER.fullmatch(cell) else cell
+
+
+def _spelt_out(code: int) -> str:
+    """And not dropped, so that ids stay distinct."""
+    return f"\\x{code:02x}" if code < 0x100 else f"\\u{code:04x}"
 
 
 @contextlib.contextmanager

@@ -41,11 +41,12 @@ def populate_input(account: Account, item: Item) -> None:
 
 
 @hookspec(firstresult=True)
-def collect_outputs(account: Account, inputs: Sequence[Item]) -> Iterable[Page] | None:
+def collect_outputs(account: Account, inputs: Sequence[Item], portion: slice) -> Iterable[Page] | None:
     """Visit the places where outputs appear, and yield the pages.
 
     Open each of `inputs` with `context=item.id`, and no other input, and never an output. The core
     chooses them among those that the account holds, so that every account loads as many pages.
+    A service with a `list_length` visits only that `portion` of its list.
     """
 
 

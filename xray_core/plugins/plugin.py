@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from xray_core.errors import XRayError
-from xray_core.files.pages import check_page
+from xray_core.files.pages.saved import check_page
 from xray_core.files.text import read_text
 from xray_core.model import Item, OptionValue, Page, Reading, Service
 from xray_core.plugins.discovery import broken_plugin, load_hooks
 from xray_core.plugins.options import no_such_option, settle_options
+from xray_core.plugins.robot_checks import unless_robot_check
 from xray_core.version import __version__
 
 
@@ -56,8 +57,11 @@ class Plugin:
             return Reading("unrecognised", note=f"The {self.name} parser failed with {error!r}.")
         if not isinstance(reading, Reading):
             return Reading("unrecognised", note=f"The {self.name} parser did not return a Reading.")
+        reading = unless_robot_check(page, reading)
         if page.status >= 400 and reading.state in ("ok", "empty", "unrecognised"):
-            return Reading("unavailable", note=f"The site answered with status {page.status}.")
+            note = f"The site answered with status {page.status}."
+            subject = reading.subject if self.service.pages_stand_alone else None
+            return Reading("unavailable", subject=subject, note=note)
         return reading
 
     def parse_input(self, row: Mapping[str, str]) -> Item:

@@ -1,16 +1,64 @@
-"""Gather what a result holds about each output, and find the one that a person means."""
+"""Gather what a result holds about each output."""
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 
-from xray_core.analysis.evidence import Evidence
-from xray_core.analysis.result_rows import Row, standing
-from xray_core.errors import XRayError
-from xray_core.report import effect_sentences, sentences
+from xray_core.analysis.claim import Claim, Finding, PriceClaim
+from xray_core.analysis.measures.presence import PRESENCE
+from xray_core.analysis.measures.price import PRICE
+from xray_core.analysis.measures.registry import EFFECTS, largest_first, measure_of
+from xray_core.analysis.results.deletion import Deletion
+from xray_core.analysis.results.evidence import Evidence
+from xray_core.analysis.results.result import Result
+from xray_core.report import output_sentences
+from xray_core.report.price_differences import apart
+from xray_core.report.standings import STANDINGS, standing_of, strength
+from xray_core.spelling import counted
 
-_SUGGESTIONS = 8
+
+@dataclass(frozen=True, slots=True)
+class Listed:
+    """One claim about one output: a row of the report's list, and a unit of every tally."""
+
+    output: str
+    claim: Claim
+    standing: str
+    whole: Claim  # of which it is a cause. A price with two causes has two rows, and counts once.
+
+    @property
+    def noun(self) -> str:
+        return measure_of(self.claim).noun
+
+    @property
+    def units(self) -> list[str]:
+        """The inputs that its sentence names."""
+        rule = self.claim.rule
+        return (
+            []
+            if self.standing in ("priced", "varied")
+            else list(dict.fromkeys([*rule.units, *rule.same_accounts]))
+        )
+
+    @property
+    def verdict(self) -> str:
+        claim = self.claim
+        if claim.side_effect:
+            return claim.explanation.removesuffix(".")
+        if isinstance(claim, Finding):
+            return PRESENCE.verdict(claim)
+        if not isinstance(claim, PriceClaim):
+            effect = EFFECTS[claim.measure]
+            inside, outside = effect.amounts(claim)
+            where = claim.rule.audience("for", contrasted=False)
+            return f"Average {effect.noun} {inside} {where}, against {outside} {claim.rule.others()}"
+        if not claim.passed and claim.varied:
+            return f"Visitors’ prices were {apart(claim.spread.gap)}, with no cause confirmed"
+        if not claim.passed:
+            return "An input, audited for its price alone"
+        return f"Price {PRICE.change(claim)} {PRICE.audience(claim)}"
 
 
 @dataclass(slots=True)
@@ -19,117 +67,81 @@ class OutputResult:
 
     output: str
     title: str
-    finding: Row | None = None
-    prices: list[Row] = field(default_factory=list)
-    ranks: list[Row] = field(default_factory=list)  # those that are confirmed or held back
-    deletion: Row | None = None
+    finding: Finding | None = None
+    prices: list[PriceClaim] = field(default_factory=list)
+    effects: list[Claim] = field(default_factory=list)  # those about it alone that passed, such as its rank
+    deletion: Deletion | None = None
 
     @property
-    def row(self) -> Row:
+    def main(self) -> Finding | PriceClaim:
         return self.finding or self.prices[0]
 
     @property
+    def rows(self) -> list[Listed]:
+        """The strongest first. "Untargeted" beside a price that differs would seem to deny it."""
+        pairs: list[tuple[Claim, Claim]] = [
+            (cause, price) for price in self.prices if price.passed for cause in PRICE.stated_causes(price)
+        ]
+        pairs += [(claim, claim) for claim in self.effects if not claim.side_effect]
+        pairs += [(price, price) for price in self.prices if price.varied and not price.passed]
+        if not pairs or (self.finding and (self.finding.passed or self.finding.names_a_cause)):
+            pairs.insert(0, (self.main, self.main))
+        rows = [Listed(self.output, claim, standing_of(claim), whole) for claim, whole in pairs]
+        return sorted(rows, key=lambda row: strength(row.standing))
+
+    @property
     def standing(self) -> str:
-        return standing(self.finding) if self.finding else "priced"
-
-    @property
-    def label(self) -> str:
-        """Its standing in a word or two. "Untargeted" alone would deny a confirmed price or position."""
-        if self.standing in ("untargeted", "priced") and self._also_differed:
-            return f"{self._also_differed[0].capitalize()} differs"
-        return sentences.STANDINGS[self.standing][0]
-
-    @property
-    def claim(self) -> str:
-        if not self.finding:
-            return "An input, audited for its price alone"
-        if (others := self._also_differed) and self.standing == "untargeted":
-            return f"No sign of targeting in whether it was shown, but its {' and '.join(others)} differed"
-        return sentences.claim(self.finding)
-
-    @property
-    def _also_differed(self) -> list[str]:
-        moved = any(row["confirmed"] for row in self.ranks)
-        return ["price"] * bool(self.confirmed_prices) + ["position"] * moved
-
-    @property
-    def confirmed_prices(self) -> list[Row]:
-        return [row for row in self.prices if row["confirmed"]]
-
-    @property
-    def is_confirmed(self) -> bool:
-        """Whether anything about it is."""
-        return any(row["confirmed"] for row in (self.row, *self.prices, *self.ranks))
-
-    def standing_of(self, unit: str) -> str:
-        """A confirmed output is only a lead for an input whose own part is not proven."""
-        return "confirmed" if unit in self.row["unit_proven"] else "likely"
+        return self.rows[0].standing
 
     def facts(self, evidence: Evidence) -> list[str]:
-        said = [
-            *(sentences.facts(evidence, self.finding) if self.finding else ()),
-            *(fact for row in self.prices for fact in sentences.price_facts(evidence, row)),
-            *map(effect_sentences.fact, self.ranks),
-            *([sentences.deletion_fact(self.deletion)] if self.deletion else ()),
+        """What is strongest comes first."""
+        shown = output_sentences.facts(evidence, self.finding) if self.finding else []
+        others = [
+            *(fact for price in self.prices for fact in output_sentences.price_facts(evidence, price)),
+            *(EFFECTS[claim.measure].fact(claim) for claim in self.effects),
         ]
-        return list(dict.fromkeys(said))
+        if shown and (leading := self.rows[0].claim) is not self.finding:
+            first = [EFFECTS[leading.measure].fact(leading)] if leading.measure in EFFECTS else []
+            said = [
+                *first,
+                *others,
+                f"As to who was shown it at all: {shown[0][0].lower()}{shown[0][1:]}",
+                *shown[1:],
+            ]
+        else:
+            said = [*shown, *others]
+        said += [output_sentences.deletion_fact(self.deletion)] if self.deletion else []
+        return list(dict.fromkeys([*said, *output_sentences.kinds(evidence, self.output)]))
 
 
-def results_by_output(document: Row) -> list[OutputResult]:
+def tally(rows: Iterable[Listed]) -> dict[str, Counter[str]]:
+    """By standing, how many outputs, prices and positions have it."""
+    counts: dict[str, Counter[str]] = {name: Counter() for name in STANDINGS}
+    for name, _, noun in dict.fromkeys((row.standing, row.whole, row.noun) for row in rows):
+        counts[name][noun] += 1
+    return counts
+
+
+def in_words(nouns: Counter[str]) -> str:
+    """Such as "3 outputs, 1 price"."""
+    order = [PRESENCE.noun, PRICE.noun, *(effect.noun for effect in EFFECTS.values()), *nouns]
+    return ", ".join(counted(nouns[noun], noun) for noun in dict.fromkeys(order) if nouns[noun])
+
+
+def outputs_behind(result: Result, column: str, value: str) -> list[Finding]:
+    """Those of one kind, such as an advertiser's. The strongest finding is the first."""
+    own = {output for output, its in result.dataset.pairings(column) if its == value}
+    return [finding for finding in result.findings if finding.subject in own]
+
+
+def results_by_output(result: Result) -> list[OutputResult]:
     """Every output, the strongest finding first."""
-    results = {row["output"]: OutputResult(row["output"], row["title"], row) for row in document["findings"]}
-    for row in document["prices"]:
-        results.setdefault(row["output"], OutputResult(row["output"], row["title"])).prices.append(row)
-    for row in effect_sentences.largest_first(document["effects"]):
-        if row["measure"] == "rank" and row["value"] in results and (row["confirmed"] or row["held_back"]):
-            results[row["value"]].ranks.append(row)
-    for row in document.get("deletion", ()):
-        results[row["output"]].deletion = row
-    return list(results.values())
-
-
-def find_output(document: Row, wanted: str) -> OutputResult:
-    """By its id, or else by its whole title or a part of it that no other has."""
-    results, folded = results_by_output(document), _folded(wanted)
-    if not folded:
-        raise XRayError("OUTPUT is blank. Give an output's id, or a part of its title.")
-    matches = (
-        [result for result in results if result.output == wanted]
-        or [result for result in results if folded in (_folded(result.output), _folded(result.title))]
-        or [result for result in results if folded in _folded(result.title)]
-    )
-    if len(matches) == 1:
-        return matches[0]
-    if matches:
-        raise XRayError(
-            f"{wanted!r} matches {len(matches):,} outputs. Give an id, or a longer part:{_listed(matches)}"
-        )
-    if any(folded in (_folded(item["id"]), _folded(item["title"])) for item in document["inputs"]):
-        raise XRayError(f"{wanted!r} is an input, not an output. `xray report` lists findings by input.")
-    similar = _similar(results, folded)
-    remedy = f"Similar ones:{_listed(similar)}" if similar else "`xray export` writes a list of them all."
-    raise XRayError(f"No output has the id {wanted!r}, or has that in its title. {remedy}")
-
-
-def _similar(results: list[OutputResult], folded: str) -> list[OutputResult]:
-    """Outputs with a word like each of those given; the ones with the most such words first."""
-    words = [{_folded(result.output), *_folded(result.title).split()} for result in results]
-    known = sorted(set().union(*words))
-    like = [set(get_close_matches(word[:100], known, _SUGGESTIONS, 0.75)) for word in folded.split()[:8]]
-    scores = [sum(not own.isdisjoint(group) for group in like) for own in words]
-    return [
-        results[index] for index in sorted(range(len(results)), key=lambda i: -scores[i]) if scores[index]
-    ]
-
-
-def _listed(results: list[OutputResult]) -> str:
-    lines = [c.title if c.title == c.output else f"{c.output}  {c.title}" for c in results[:_SUGGESTIONS]]
-    return "".join(f"\n  {_one_line(line)}" for line in lines) + ("\n  ..." * (len(results) > _SUGGESTIONS))
-
-
-def _one_line(text: str) -> str:
-    return " ".join(text.split())
-
-
-def _folded(text: str) -> str:
-    return _one_line(text).casefold()
+    outputs = {claim.subject: OutputResult(claim.subject, claim.title, claim) for claim in result.findings}
+    for price in result.prices:
+        outputs.setdefault(price.subject, OutputResult(price.subject, price.title)).prices.append(price)
+    for claim in largest_first(result.effects):
+        if claim.passed and EFFECTS[claim.measure].is_of_one_output and claim.subject in outputs:
+            outputs[claim.subject].effects.append(claim)
+    for deletion in result.deletion or ():
+        outputs[deletion.finding.subject].deletion = deletion
+    return list(outputs.values())

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from xray_core.analysis.result_rows import Row
+from xray_core.analysis.results.document import Row, as_document
+from xray_core.analysis.results.result import Result
 from xray_core.files.writing import write_csv
 
 _COLUMNS = {
@@ -24,15 +25,23 @@ _AFTER_SOURCE = {  # so that the columns of earlier releases keep their places
     "findings": "proven against held_back",
     "prices": "proven against held_back note accounts_affected causes after_rounds for_rounds",
 }
+_LAST = {
+    "findings": "side_effect",
+    "prices": "side_effect follows gap",
+    "effects": "side_effect plain_with plain_without unit_proven",
+}
 _STEPPED = ["visits_seen_with", "visits_with", "visits_seen_without", "visits_without"]
 
 
-def export_results(document: Row, out: Path) -> None:
+def export_results(result: Result, out: Path) -> None:
     """Each row names its source, so that a sandbox's findings cannot pass for real ones once copied."""
+    document = as_document(result)
+    document["prices"] = [row | row["spread"] for row in document["prices"]]
     for table, names in _COLUMNS.items():
         if table in document:
             columns, added = names.split(), _AFTER_SOURCE.get(table, "").split()
             added += _STEPPED * (table == "findings" and document["design"] == "stepped")
+            added += _LAST.get(table, "").split()
             rows = (
                 [*_cells(row, columns), document["source"], *_cells(row, added)] for row in document[table]
             )

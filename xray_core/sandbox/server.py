@@ -139,8 +139,8 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def serving(world: World, site: SandboxSite) -> Iterator[str]:
-    """Serve a world on a free loopback port of each of its hosts, and yield the main one's address."""
+def serving(world: World, site: SandboxSite) -> Iterator[list[str]]:
+    """Serve a world on a free loopback port of each of its hosts, and yield them, the main one first."""
     origins: dict[str, str] = {}
     with ExitStack() as stack:
         for host in ("", *site.other_hosts):
@@ -148,4 +148,4 @@ def serving(world: World, site: SandboxSite) -> Iterator[str]:
             threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
             stack.callback(server.shutdown)
             stack.callback(server.closing.set)
-        yield origins[""]
+        yield list(origins.values())

@@ -58,6 +58,8 @@ class SandboxSite:
     """Option values that suit the sandbox, such as short waits. The person's own still win."""
     switches: Sequence[str] = ()
     """Names of the `--sandbox` settings that this site adds to the core's."""
+    lasting_switches: Sequence[str] = ()
+    """Those of them that say how the site treats its visitors, which a study keeps for its later runs."""
     other_hosts: Sequence[str] = ()
     """Names of more hosts that `respond` answers for. A browser takes each for a site of its own."""
     secret: str = "sandbox-secret"

@@ -30,6 +30,7 @@ class StandIn:
     site: str
     options: Mapping[str, OptionValue]
     secret: str
+    other_sites: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -62,13 +63,21 @@ class Sandbox:
         self._link = _ask(plugin, switches, Link) if plugin.service.parts else Link("", "")
         extra = [*self._link.switches, *(name for site in self._sites.values() for name in site.switches)]
         self._switches = read_switches(switches, extra)
-        lasting = (*BEHAVIOURS, *self._link.switches)
+        own = [name for site in self._sites.values() for name in site.lasting_switches]
+        lasting = (*BEHAVIOURS, *self._link.switches, *own)
         # Faults come and go, but how the service targets is part of the study.
         self.lasting_switches = {name: value for name, value in switches.items() if name in lasting}
 
     @property
     def inputs(self) -> Sequence[Item]:
         return self._sites[self._link.source].inputs
+
+    @property
+    def is_the_example(self) -> bool:
+        """The person has replaced none of the options that it brings along."""
+        return not any(
+            site.defaults.keys() & given_options(self._sides[role]) for role, site in self._sites.items()
+        )
 
     @property
     def outputs(self) -> Sequence[Item]:
@@ -87,7 +96,8 @@ class Sandbox:
                 site = self._sites[role]
                 forced = stack.enter_context(site.companions(partial(Visitor, world)))
                 options = {**site.defaults, **given_options(self._sides[role]), **forced}
-                stand_ins[role] = StandIn(stack.enter_context(serving(world, site)), options, site.secret)
+                main, *others = stack.enter_context(serving(world, site))
+                stand_ins[role] = StandIn(main, options, site.secret, others)
             yield RunningSandbox(stand_ins, self._sites, worlds, target)
 
 

@@ -21,15 +21,12 @@ class World:
     def __init__(self, role: str, site: Catalogue, memory: Memory, seed: int, switches: Switches) -> None:
         self.role, self.site, self.memory, self.seed, self.switches = role, site, memory, seed, switches
         self.informant = self
-        self._topics = self._targeted_topics()
+        self._topics = list(dict.fromkeys(o.fields["topic"] for o in site.outputs if o.fields.get("topic")))
         self._topic_of = {
             item.id: item.fields.get("topic", item.id) for item in (*site.inputs, *site.spare_inputs)
         }
         self._lock = threading.Lock()
         self.targeting = self._targeting(switches.targeting)
-
-    def _targeted_topics(self) -> list[str]:
-        return list(dict.fromkeys(o.fields["topic"] for o in self.site.outputs if o.fields.get("topic")))
 
     def _targeting(self, enabled: bool) -> Targeting:
         # Second inputs of rules, and dearer prices, come from what the default audit places.

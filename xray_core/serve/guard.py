@@ -6,7 +6,7 @@ import hmac
 import re
 
 from starlette.datastructures import Headers
-from starlette.responses import JSONResponse
+from starlette.responses import JSONResponse, PlainTextResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from xray_core.files.text import MB
@@ -15,6 +15,11 @@ PAGE_REQUEST_LIMIT = 16 * MB
 REQUEST_LIMIT = 1 * MB
 
 _EXTENSION = re.compile(r"chrome-extension://[a-p]{32}")
+_FOR_A_PERSON = (
+    "This is XRay's server. It talks only to XRay's browser extension, and has no pages.\n\n"
+    "Click XRay's icon in the toolbar, and paste the pairing code that xray serve printed.\n"
+    'Then open the address that it printed after "Browse it at".\n'
+)
 
 
 def proof(token: str, port: int, challenge: str) -> str:
@@ -30,11 +35,13 @@ class Guard:
         self._authorization = f"Bearer {token}".encode()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if refusal := self._refusal(scope["path"], Headers(scope=scope)):
+        headers, answer = Headers(scope=scope), self._app
+        if refusal := self._refusal(scope["path"], headers):
             status, message = refusal
-            await JSONResponse({"error": message}, status)(scope, receive, send)
-        else:
-            await self._app(scope, receive, send)
+            answer = JSONResponse({"error": message}, status)
+            if scope["method"] == "GET" and "text/html" in headers.get("accept", ""):
+                answer = PlainTextResponse(_FOR_A_PERSON, status)
+        await answer(scope, receive, send)
 
     def _refusal(self, path: str, headers: Headers) -> tuple[int, str] | None:
         # A site that points its own name at this machine (DNS rebinding) still sends that name.

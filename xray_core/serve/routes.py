@@ -15,12 +15,13 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 from starlette.routing import Route
 
+from xray_core.analysis.results.document import Row
 from xray_core.errors import XRayError
 from xray_core.model import Page, Subject
-from xray_core.report.text import plain
-from xray_core.serve.associations import Row, strength
+from xray_core.serve.associations import strength
 from xray_core.serve.guard import Guard, proof
 from xray_core.serve.studies import ServedStudy, origin_of
+from xray_core.spelling import plain
 
 Value = TypeVar("Value")
 
@@ -94,6 +95,7 @@ class _Api:
             "source": "live" if study.config.live else "sandbox",
             "design": "stepped" if study.config.stepped else "fixed",
             "sites": study.sites,
+            "deep": study.plugin.service.deep,
             "findings": len(study.associations),
         }
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -29,10 +29,13 @@ class _Snapshot:
 
 
 class ServedStudy:
-    """`sites` are origins, in which `*` is a wildcard. The first is where the outputs were collected."""
+    """`sites` are origins, in which `*` is a wildcard. A person starts browsing at the `entrances`."""
 
-    def __init__(self, folder: Path, config: Config, plugin: Plugin, sites: list[str]) -> None:
-        self.folder, self.config, self.plugin, self.sites = folder, config, plugin, sites
+    def __init__(
+        self, folder: Path, config: Config, plugin: Plugin, entrances: list[str], others: Iterable[str]
+    ) -> None:
+        self.folder, self.config, self.plugin, self.entrances = folder, config, plugin, entrances
+        self.sites = list(dict.fromkeys(filter(None, (*entrances, *others))))
         self._stamp = self._file_stamp()
         self._snapshot = self._read(None)
 
@@ -102,7 +105,7 @@ def served(folder: Path) -> Iterator[ServedStudy]:
     if config.live:
         site = origin_of(config.site)
         others = (origin_of(f"{urlsplit(site).scheme}://{host}") for host in plugin.service.hosts)
-        yield ServedStudy(folder, config, plugin, list(dict.fromkeys(filter(None, (site, *others)))))
+        yield ServedStudy(folder, config, plugin, [site], others)
         return
     with Sandbox(plugin, config.switches).running(folder, config.seed) as sandbox:
         roles = sorted(sandbox.stand_ins, key=lambda role: role != sandbox.target.role)
@@ -112,7 +115,9 @@ def served(folder: Path) -> Iterator[ServedStudy]:
             for name, value in sandbox.stand_ins[role].options.items()
         }
         plugin = Plugin(config.service, {**config.options, **options})
-        yield ServedStudy(folder, config, plugin, [sandbox.stand_ins[role].site for role in roles])
+        stand_ins = [sandbox.stand_ins[role] for role in roles]
+        others = (other for stand_in in stand_ins for other in stand_in.other_sites)
+        yield ServedStudy(folder, config, plugin, [stand_in.site for stand_in in stand_ins], others)
 
 
 def origin_of(url: str) -> str:

@@ -32,7 +32,7 @@ def _recipe_for(account: Account) -> Recipe:
 
 @hookimpl
 def describe_service(options: Mapping[str, Any]) -> Service:
-    return replace(_recipe(options).service, options=[_RECIPE])
+    return replace(_recipe(options).service, options=[_RECIPE], deep=True)
 
 
 @hookimpl
@@ -74,7 +74,7 @@ def sandbox_site(options: Mapping[str, Any]) -> SandboxSite:
             f"The recipe is valid, but there is no sandbox for {site}, and nothing was contacted. Try it "
             "on a saved page with `xray parse --recipe FILE --url URL PAGE`, or on the site with "
             "`xray try --recipe FILE --live`. "
-            f"Then audit with --live {'--inputs FILE' if recipe.takes_inputs else '--vary NAME=A,B'}."
+            f"Then audit with --live{' --inputs FILE' * recipe.takes_inputs}."
         )
     shop = Shop()
     if not recipe.takes_inputs:

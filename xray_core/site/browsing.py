@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
+
+from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from xray_core import Account, AccountPaused, Page, XRayError
 from xray_core.site.doubts import Event, marked
-from xray_core.site.pressing import press
+from xray_core.site.pressing import only_in_a_browser
 from xray_core.site.recipe import Recipe
 
 GLANCE = 0.1  # seconds between two looks at a page that is still changing
-GLANCES_FOR_BANNER, GLANCES_FOR_MORE = 20, 100
+GLANCES_FOR_MORE = 100
+BANNER_PATIENCE = 2.0  # seconds
 
 
 def open_page(
@@ -20,16 +24,19 @@ def open_page(
         return account.open(url, context=context, scroll=scroll, wait_for=wait_for, deep=True)
 
     if not (accept := recipe.pages.accept):
-        return load(wait_for)
+        page = load(wait_for)
+        account.answer_consent(page)
+        return page
     # A banner may come late, and the content only after it. Only an account's first page waits for one.
-    first = not (account.folder / "awaited").exists()
-    page = load(accept if first else wait_for and f"{accept}, {wait_for}")
+    first, named = not (account.folder / "awaited").exists(), accept not in ("all", "necessary")
+    awaited = accept if first else wait_for and f"{accept}, {wait_for}"
+    page = load(awaited if named else "")
     if page.status >= 400:
         return page
-    after = _answer(recipe, account, page, GLANCES_FOR_BANNER if first else 1)
+    after = account.answer_consent(page, accept, patience=BANNER_PATIENCE, ads=partial(_ads, recipe))
+    if not (after or account.browser) and named and _has(page, accept):
+        raise only_in_a_browser(f"pages.accept ({accept})", page)
     (account.folder / "awaited").touch()
-    if after:
-        (account.folder / "answered").touch()
     if after and (not account.browser or after.url != page.url or _is_walled(recipe, after)):
         page = load(wait_for)
     elif account.browser and (after or (wait_for and not _has(page, wait_for))):
@@ -48,22 +55,11 @@ def read_whole(recipe: Recipe, account: Account, page: Page) -> Page:
     events: list[Event] = []
     if recipe.pages.more:
         page, events = _load_more(recipe, account, page)
-    if recipe.pages.accept and not (account.folder / "answered").exists():
-        events.append("unanswered")
     return marked(page, events)
 
 
-def _answer(recipe: Recipe, account: Account, page: Page, glances: int) -> Page | None:
-    accept = recipe.pages.accept
-    if (button := page.dom().css_first(accept)) is None:
-        return None
-    if not account.browser or button.tag == "form":
-        return press(recipe, account, page, button, f"pages.accept ({accept})")
-    for glance in range(glances):  # it may still be fading in
-        account.sleep(GLANCE if glance else 0)
-        if after := account.click(accept, deep=True):
-            return after
-    return None
+def _ads(recipe: Recipe, dom: LexborHTMLParser) -> list[LexborNode]:
+    return [card for shelf in recipe.shelves if shelf.kind == "ad" for card in dom.css(shelf.item)]
 
 
 def _load_more(recipe: Recipe, account: Account, page: Page) -> tuple[Page, list[Event]]:

@@ -27,7 +27,7 @@ class Listing:
             raise InputFailed(str(error)) from error
 
     def of(self, item: Item) -> list[Entry]:
-        name = item.id.casefold() if self._recipe.input.search else item.id
+        name = item.id.casefold() if self._recipe.inputs_are_words else item.id
         return [entry for entry in self._entries if entry.name == name]
 
     def without(self, item: Item) -> Listing:

@@ -17,7 +17,7 @@ def input_id(recipe: Recipe, text: str) -> str:
     """The id of what the person wrote: words to search for, a page's address, or its variable part."""
     _require_input_table(recipe)
     addresses, text = recipe.addresses, " ".join(text.split())
-    if recipe.input.search:
+    if recipe.inputs_are_words:
         return text
     is_address = text.lower().startswith(("/", "http://", "https://"))
     if addresses.template == PLACEHOLDER:
@@ -65,6 +65,24 @@ def open_input(recipe: Recipe, account: Account, item: Item) -> Page:
 
 
 def give(recipe: Recipe, account: Account, item: Item) -> None:
+    steps = recipe.input.steps
+    page = None if steps and recipe.inputs_are_words else _reach(recipe, account, item)
+    unsent = _submit(recipe, account, page) if page and recipe.input.submit else ""
+    try:
+        if steps:
+            account.follow(steps, item.id, page)
+    except InputFailed as error:
+        if not recipe.history:
+            raise
+        unsent = str(error)  # the history decides, since an input that is there may have no button
+    try:
+        if recipe.history and not Listing(recipe, recipe.history, account).of(item):
+            raise InputFailed(f"It is not among the recipe's history.entry on {recipe.history.page}.")
+    except InputFailed as error:
+        raise InputFailed(f"{unsent} {error}".strip()) from error
+
+
+def _reach(recipe: Recipe, account: Account, item: Item) -> Page:
     page = open_input(recipe, account, item)
     if (reading := account.read(page)).state == "unavailable":
         raise InputFailed(f"{page.url} is unavailable. {reading.note}")
@@ -74,12 +92,7 @@ def give(recipe: Recipe, account: Account, item: Item) -> None:
     landed = recipe.addresses.input_at(sheet.address)
     if landed and landed != item.id:
         raise InputFailed(f"It leads to {landed}. List that as the input, or add what differs to [urls].")
-    unsent = _submit(recipe, account, page) if recipe.input.submit else ""
-    try:
-        if recipe.history and not Listing(recipe, recipe.history, account).of(item):
-            raise InputFailed(f"It is not among the recipe's history.entry on {recipe.history.page}.")
-    except InputFailed as error:
-        raise InputFailed(f"{unsent} {error}".strip()) from error
+    return page
 
 
 def _submit(recipe: Recipe, account: Account, page: Page) -> str:

@@ -41,6 +41,9 @@ class Table:
     def mistake(self, key: str, problem: str) -> XRayError:
         return XRayError(f"In the recipe, {self.path(key)} {problem}")
 
+    def raw(self, key: str) -> object:
+        return self._values[key]
+
     def text(self, key: str, default: str | None = "") -> str:
         if key not in self:
             if default is None:

@@ -20,7 +20,11 @@ def press(recipe: Recipe, account: Account, page: Page, node: LexborNode, key: s
         return account.click(_selector_of(node), deep=True)
     if node.tag != "a" and form_around(node):
         return account.submit(page, _selector_of(node))
-    raise XRayError(
+    raise only_in_a_browser(key, page)
+
+
+def only_in_a_browser(key: str, page: Page) -> XRayError:
+    return XRayError(
         f"The recipe's {key} is in no form on {page.url}, and is no link within the site, so only a browser "
         "can press it. Correct it, or audit with --browser."
     )

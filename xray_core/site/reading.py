@@ -12,13 +12,17 @@ from urllib.parse import urljoin
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
-from xray_core import Output, Page, Price, Reading, Subject, anchor, parse_price
+from xray_core import Output, Page, Price, Reading, Subject, anchor, parse_price, read_price
 from xray_core.site.addresses import matches
 from xray_core.site.doubts import doubts, events_of
 from xray_core.site.headings import headings
 from xray_core.site.recipe import History, Recipe, Shelf
 
 LONGEST_TITLE = 300
+# A recipe may ask for the former price, or the discount, on purpose.
+_NAMES_OTHER_PRICE = re.compile(
+    r"\b(del|s|was|old|list)\b|strike|original|previous|compare|rrp|sav(e|ing)|discount", re.IGNORECASE
+)
 
 
 class Unmatched(Exception):
@@ -44,7 +48,7 @@ class Sheet:
     def __init__(self, recipe: Recipe, page: Page) -> None:
         self.recipe = recipe
         self.dom = page.dom()
-        self._events = events_of(page)
+        self._page, self._events = page, events_of(page)
         self._notes: list[str] = []
         self._selectors: dict[str, bool] = {}
         url = page.url or self._href("link[rel=canonical]")
@@ -75,7 +79,7 @@ class Sheet:
                 passable = state == "consent" and recipe.pages.accept
                 note = f"The recipe's stop.{state} ({selector}) matches."
                 return Reading("unrecognised" if passable else state, note=note)
-        doubted = doubts(recipe.pages, self.dom, self._events)
+        doubted = doubts(recipe.pages, self._page)
         self._notes += doubted
         if more := recipe.pages.more:
             matched = "extended" in self._events or self.has(more)
@@ -117,7 +121,7 @@ class Sheet:
         return self.address in map(self.recipe.addresses.tidy, paths)
 
     def _input_named(self, node: LexborNode) -> str:
-        if self.recipe.input.search:
+        if self.recipe.inputs_are_words:
             return text_of(node).casefold()
         return self._leads_to(node) if "href" in node.attrs else text_of(node)
 
@@ -198,9 +202,11 @@ class Sheet:
     ) -> list[Price | None]:
         """The first price in each place."""
         found = [place.css(selector) if selector else [] for place in places]
-        texts = [[text_of(node) or node.attrs.get("content") or "" for node in nodes] for nodes in found]
-        parsed = (map(self._price, each) for each in texts)
-        prices = [next(filter(None, each), None) for each in parsed]
+        read = partial(read_price, currency=self.recipe.currency, words=self.recipe.price_words)
+        prices = [next(filter(None, map(read, nodes)), None) for nodes in found]
+        texts = [[text_of(node) for node in nodes] for nodes in found]
+        if not any(prices) and _NAMES_OTHER_PRICE.search(selector):
+            prices = [next(filter(None, map(self._price, each)), None) for each in texts]
         if selector and not any(prices):
             sample = _first(text for each in texts for text in each)[:60]
             self._notes.append(

@@ -9,7 +9,7 @@ from importlib.resources import files
 from typing import Literal, cast
 from urllib.parse import urlsplit
 
-from xray_core import Service, parse_price
+from xray_core import Service, Steps, parse_price, read_factors
 from xray_core.site.addresses import PLACEHOLDER, Addresses, Redirect
 from xray_core.site.keys import Table, top_table
 
@@ -19,8 +19,9 @@ EXAMPLE_SITE = "https://larkspur.example"
 Kind = Literal["recommendation", "ad", "search_result"]
 Stop = Literal["captcha", "signed_out", "consent", "unavailable"]
 _STOPS: tuple[Stop, ...] = ("captcha", "signed_out", "consent", "unavailable")
-_SETTINGS = "title site input_kind currency price_words sign_in pace rounds coverage needs_browser"
-_TABLES = "input history pages outputs stop urls"
+_VERBS = {"page": "visited", "search": "searched for"}
+_SETTINGS = "title site input_kind input_verb currency price_words sign_in pace rounds coverage needs_browser"
+_TABLES = "factors input history pages outputs stop urls"
 _ATTRIBUTE = r"@[A-Za-z_][\w-]*"
 _EXPORTED = "account context count currency id input kind output position price query rank round title value"
 
@@ -41,6 +42,7 @@ class Giving:
     arrived: str
     title: str
     price: str
+    steps: Steps | None
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,11 @@ class Recipe:
 
     @property
     def takes_inputs(self) -> bool:
-        return bool(self.addresses.template or self.input.search)
+        return bool(self.addresses.template or self.input.search or self.input.steps)
+
+    @property
+    def inputs_are_words(self) -> bool:
+        return self.takes_inputs and not self.addresses.template
 
 
 @lru_cache(maxsize=8)
@@ -107,14 +113,15 @@ def load(text: str) -> Recipe:
         text = files("xray_core.site").joinpath("example.toml").read_text("utf-8")
     top = top_table(text, f"{_SETTINGS} {_TABLES}")
     site = _site(top)
-    giving = top.table("input", "visit search submit arrived title price")
+    giving = top.table("input", "visit search steps submit arrived title price")
     history = top.table("history", "page entry name empty remove")
     pages = top.table("pages", "read inputs require scroll wait_for accept more more_clicks")
     stop = top.table("stop", " ".join(_STOPS))
     shelves = top.tables(
         "outputs", "item id link title price kind on empty optional shelf heading attributes"
     )
-    if "input" in top and ("visit" in giving) == ("search" in giving):
+    steps = _steps(giving, pages, has_history="history" in top) if "steps" in giving else None
+    if "input" in top and not steps and ("visit" in giving) == ("search" in giving):
         raise giving.mistake("visit", "or input.search must say how an input is given. Write one of the two.")
     for table, key in ((top, "history"), (pages, "inputs")):
         if key in table and "input" not in top:
@@ -122,18 +129,28 @@ def load(text: str) -> Recipe:
     addresses = _addresses(top.table("urls", "noise keep trim redirects"), giving, site)
     if "submit" in giving and ("search" in giving or "history" not in top):
         raise giving.mistake("submit", "needs input.visit, and a [history] table to show that it worked.")
-    if "input" in top and "arrived" not in giving and "history" not in top:
+    if "input" in top and not steps and "arrived" not in giving and "history" not in top:
         raise giving.mistake("arrived", "is missing. Add it or a [history] table, to check each input.")
     if not (read := tuple(_on_site(pages, "read", each, site) for each in pages.texts("read"))):
         raise pages.mistake("read", 'is missing. List the pages that show outputs, such as read = ["/"].')
     if not shelves:
         raise top.mistake("outputs", "is missing. Add an [[outputs]] table with the selector `item`.")
-    kind = "page" if addresses.template else "search" if "search" in giving else "condition"
+    kind = (
+        "page"
+        if addresses.template
+        else "search"
+        if "search" in giving
+        else "input"
+        if steps
+        else "condition"
+    )
+    verb = "submitted a form on" if "submit" in giving else _VERBS.get(kind, "")
     clicks = int(pages.number("more_clicks", 5, 1, 100, whole=True))
     return Recipe(
         Service(
             top.text("title", urlsplit(site).netloc),
             input_kind=top.text("input_kind", kind),
+            input_verb=top.text("input_verb", verb),
             site=site,
             sign_in=_on_site(top, "sign_in", top.text("sign_in", "/"), site),
             pace=top.number("pace", 5, 0.1, 3600),
@@ -141,7 +158,9 @@ def load(text: str) -> Recipe:
             rounds=int(top.number("rounds", 3, 1, 1000, whole=True)),
             contexts=int(pages.number("inputs", 0, 0, 100, whole=True)),
             needs_browser=top.flag("needs_browser") or "more" in pages,
-            pages_per_input=(1 if addresses.template else 2) + ("submit" in giving) + ("history" in top),
+            needs_inputs="input" in top,
+            factors=read_factors(text) if "factors" in top else (),
+            pages_per_input=_pages_per_input(giving, steps) + ("history" in top),
             pages_per_visit=len(read) * (1 + clicks * ("more" in pages)),
         ),
         _currency(top),
@@ -150,9 +169,12 @@ def load(text: str) -> Recipe:
         Giving(
             _search(giving, site),
             giving.selector("submit", for_browser=True),
-            *map(giving.selector, ("arrived", "title", "price")),
+            giving.selector("arrived"),
+            giving.selector("title"),
+            giving.selector("price"),
+            steps,
         ),
-        _history(history, site, searching="search" in giving) if "history" in top else None,
+        _history(history, site, searching="visit" not in giving) if "history" in top else None,
         Pages(
             read,
             pages.selector("require"),
@@ -220,6 +242,29 @@ def _addresses(urls: Table, giving: Table, site: str) -> Addresses:
             "visit", f"has {PLACEHOLDER} after a #, or where [urls] discards it. Inputs would all look alike."
         )
     return addresses
+
+
+def _steps(giving: Table, pages: Table, *, has_history: bool) -> Steps:
+    steps = Steps(giving.raw("steps"), giving.path("steps"))
+    for key in ("search", "submit"):
+        if key in giving:
+            raise giving.mistake(key, "cannot go with input.steps. Write it as steps too.")
+    if "visit" not in giving:
+        if steps.actions[0] != "open":
+            raise giving.mistake("steps", 'must start on a page. Put a step like { open = "/" } first.')
+        for table, key in ((pages, "inputs"), (giving, "arrived"), (giving, "title"), (giving, "price")):
+            if key in table:
+                raise table.mistake(key, "is about an input's own page. Add input.visit, or delete this.")
+    if steps.actions[-1] != "expect" and not has_history:
+        raise giving.mistake(
+            "steps", "must end with an expect, or have a [history] table, to check each input."
+        )
+    return steps
+
+
+def _pages_per_input(giving: Table, steps: Steps | None) -> int:
+    loads = sum(action in ("open", "click") for action in steps.actions) if steps else 0
+    return loads + ("visit" in giving) + 2 * ("search" in giving) + ("submit" in giving)
 
 
 def _search(giving: Table, site: str) -> Search | None:

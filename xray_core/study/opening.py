@@ -12,7 +12,7 @@ from urllib.parse import quote
 from filelock import FileLock, Timeout
 
 from xray_core.errors import XRayError
-from xray_core.files.folders import private_folder
+from xray_core.files.private_folders import private_folder
 from xray_core.study.migrations import APPLICATION_ID, MIGRATIONS, format_of, migrate
 from xray_core.study.store import Study
 
@@ -64,14 +64,34 @@ def writing(folder: Path, begin: Callable[[Study], None] | None = None) -> Itera
             with closing(sqlite3.connect(folder / DATABASE, isolation_level=None, timeout=60)) as db:
                 migrate(db)
                 db.executescript("PRAGMA journal_mode = WAL; PRAGMA foreign_keys = ON;")
-                study = Study(folder, db)
+                require_in_place = _watch_for_move(folder)
+                study = Study(folder, db, require_in_place)
                 db.execute(f"PRAGMA synchronous = {'FULL' if study.config.live else 'NORMAL'}")
                 try:
                     yield study
+                except Exception:
+                    require_in_place()  # if it is not, that is the cause of whatever else failed
+                    raise
                 finally:
                     # At rest a study is one file, which can be copied or read from a read-only disk.
                     with suppress(sqlite3.Error):
                         db.executescript("PRAGMA busy_timeout = 0; PRAGMA journal_mode = DELETE;")
+
+
+def _watch_for_move(folder: Path) -> Callable[[], None]:
+    """A check that the database which is open is still the one in this folder."""
+    opened = (folder / DATABASE).stat()
+
+    def require_in_place() -> None:
+        with suppress(FileNotFoundError, NotADirectoryError):
+            if os.path.samestat(opened, (folder / DATABASE).stat()):
+                return
+        raise XRayError(
+            f"The study {folder} was moved, renamed or deleted while XRay was writing to it. What was "
+            "collected until then went with it. To go on, repeat the command with the study's new place."
+        ) from None
+
+    return require_in_place
 
 
 def has_writer(folder: Path) -> bool:

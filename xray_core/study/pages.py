@@ -27,7 +27,8 @@ def keep_file(study: Path, data: bytes, *, durable: bool) -> str:
     digest = sha256(data).hexdigest()
     path = page_file(study, digest)
     if not path.exists():
-        path.parent.mkdir(parents=True, exist_ok=True)
+        for folder in (path.parent.parent, path.parent):  # never the study itself, which may have been moved
+            folder.mkdir(exist_ok=True)
         draft = study / "pages" / "draft"
         with draft.open("wb") as file:
             file.write(gzip.compress(data, 3, mtime=0))

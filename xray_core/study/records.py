@@ -20,6 +20,7 @@ class Config:
     service: str
     title: str
     input_kind: str
+    input_verb: str = ""
     site: str
     live: bool
     browser: bool
@@ -30,6 +31,7 @@ class Config:
     switches: Mapping[str, str]
     caveats: Sequence[str]
     stepped: bool = False
+    pages_stand_alone: bool = False
     factors: Mapping[str, Sequence[str]] = field(default_factory=dict)  # the levels of each
 
 
@@ -82,5 +84,5 @@ class Collected:
     page: Page
     reading: Reading
     time: float
-    pictures: Mapping[str, bytes] = field(default_factory=dict)  # PNG or JPEG, by output
+    pictures: Mapping[str, bytes] = field(default_factory=dict)  # PNG or JPEG, by `picture_key`
     screenshot: bytes | None = None  # see `Job.outlined`; no study keeps it

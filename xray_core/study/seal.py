@@ -14,17 +14,14 @@ _SEALED = (
     "SELECT number, id FROM outputs ORDER BY 1",
     "SELECT page, output, shown, price, currency FROM observations ORDER BY 1, 2",
     "SELECT document FROM results",
-)
-
-
-# Format 2 added these. They have no rows in an older study, whose digest so stays as it was.
-_SEALED_TOO = (
+    # Format 2 added these. They have no rows in an older study, whose digest so stays as it was.
     "SELECT account, input, from_round FROM placement WHERE from_round NOT NULL ORDER BY 1, 2",
     "SELECT name, levels FROM accounts WHERE levels != '{}' ORDER BY 1",
     "SELECT page, output, position, description FROM observations WHERE position NOT NULL ORDER BY 1, 2",
     "SELECT number, attributes FROM descriptions ORDER BY 1",
     "SELECT output, sha256 FROM pictures ORDER BY 1",
     "SELECT value FROM settings WHERE key = 'stretches'",
+    "SELECT value FROM settings WHERE key = 'cookie_groups'",
 )
 
 
@@ -42,7 +39,7 @@ def seal_holds(study: Study) -> bool | None:
 
 def _digest(study: Study) -> str:
     digest = sha256()
-    for sql in (*_SEALED, *_SEALED_TOO):
+    for sql in _SEALED:
         cursor = study.db.execute(sql)
         while rows := cursor.fetchmany(10_000):
             digest.update(json.dumps(rows).encode())

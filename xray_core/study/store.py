@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import sqlite3
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, astuple
 from functools import cached_property
@@ -17,8 +17,11 @@ from xray_core.study.records import AccountRecord, Action, Config, Phase, Round,
 
 
 class Study:
-    def __init__(self, folder: Path, db: sqlite3.Connection) -> None:
-        self.folder, self.db = folder, db
+    def __init__(
+        self, folder: Path, db: sqlite3.Connection, check: Callable[[], None] = lambda: None
+    ) -> None:
+        """`check` is called before each transaction, and raises if nothing should be written any more."""
+        self.folder, self.db, self._check = folder, db, check
 
     def rows(self, sql: str, *values: object) -> list[Any]:
         return self.db.execute(sql, values).fetchall()
@@ -32,6 +35,7 @@ class Study:
         if self.db.in_transaction:
             yield
             return
+        self._check()
         self.db.execute("BEGIN IMMEDIATE")
         with self.db:
             yield
@@ -67,10 +71,7 @@ class Study:
 
     def units(self) -> dict[str, list[str]]:
         """What is placed as one, by its first input: a matched group, or an input alone."""
-        units: dict[str, list[str]] = {}
-        for input_id, unit in self.rows("SELECT id, unit FROM inputs WHERE unit NOT NULL ORDER BY rowid"):
-            units.setdefault(unit, []).append(input_id)
-        return units
+        return _grouped(self.rows("SELECT unit, id FROM inputs WHERE unit NOT NULL ORDER BY rowid"))
 
     def set_units(self, groups: Iterable[Sequence[str]]) -> None:
         pairs = [(group[0], input_id) for group in groups for input_id in group]
@@ -119,23 +120,15 @@ class Study:
     def due(self, step: Step) -> dict[str, list[str]]:
         """By account, the inputs that are pending, and not meant for a round that has yet to begin."""
         sql = f"SELECT account, input FROM placement WHERE {step} = 'pending' AND coalesce(from_round, 0) < ?"
-        due: dict[str, list[str]] = {}
-        for account, input_id in sorted(self.rows(sql, self.next_round())):
-            due.setdefault(account, []).append(input_id)
-        return due
+        return _grouped(sorted(self.rows(sql, self.next_round())))
 
     def doubt_arrival(self, account: str, input_id: str) -> None:
         self.rows("UPDATE placement SET unsure = 1 WHERE account = ? AND input = ?", account, input_id)
 
     def cells(self, step: Step, *states: str) -> dict[str, list[str]]:
         """By account, the inputs whose arrival or removal is `pending`, `done` or `failed`."""
-        cells: dict[str, list[str]] = {}
-        for account, input_id, state in self.rows(
-            f"SELECT account, input, {step} FROM placement ORDER BY 1, 2"
-        ):
-            if state in states:
-                cells.setdefault(account, []).append(input_id)
-        return cells
+        rows = self.rows(f"SELECT account, input, {step} FROM placement ORDER BY 1, 2")
+        return _grouped((account, input_id) for account, input_id, state in rows if state in states)
 
     def settle(self, step: Step, account: str, input_id: str, state: str) -> None:
         self.rows(
@@ -198,3 +191,10 @@ class Study:
 
     def results_are_current(self) -> bool:
         return bool(self.value("SELECT last_action FROM results") == self.last_action())
+
+
+def _grouped(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {}
+    for key, value in pairs:
+        groups.setdefault(key, []).append(value)
+    return groups

@@ -7,7 +7,8 @@ from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
 
-from xray_core.files.folders import private_folder
+from xray_core.errors import XRayError
+from xray_core.files.private_folders import private_folder
 from xray_core.files.writing import write_text
 from xray_core.model import Item
 
@@ -18,7 +19,7 @@ def _file(folder: Path, input_id: str) -> Path:
 
 def track(folder: Path, item: Item) -> None:
     path = _file(folder, item.id)
-    private_folder(path.parent)
+    private_folder(path.parent, parents=False)
     write_text(path, json.dumps({"id": item.id, "title": item.title, "fields": dict(item.fields)}))
     with suppress(FileNotFoundError):  # a run may have taken it in already
         path.chmod(0o600)
@@ -29,7 +30,7 @@ def waiting(folder: Path) -> list[Item]:
     items = []
     for path in paths:
         try:
-            items.append(Item(**json.loads(path.read_bytes())))
+            items.append(_read(path))
         except FileNotFoundError:  # a run has just taken it in
             continue
     return items
@@ -37,3 +38,16 @@ def waiting(folder: Path) -> list[Item]:
 
 def clear(folder: Path, item: Item) -> None:
     _file(folder, item.id).unlink(missing_ok=True)
+
+
+def _read(path: Path) -> Item:
+    with suppress(ValueError, TypeError, AttributeError, RecursionError, IsADirectoryError):
+        item = Item(**json.loads(path.read_bytes()))
+        texts = (item.id, item.title, *item.fields.values())
+        # Under another name it could never be cleared, and would wait for ever.
+        if all(isinstance(text, str) for text in texts) and path.name == _file(path.parent, item.id).name:
+            return item
+    raise XRayError(
+        f"{path} is not as XRay wrote it. It stands for an input that waits to join the study. "
+        "Delete it, and track that input again."
+    )

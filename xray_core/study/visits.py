@@ -1,4 +1,7 @@
-"""What the accounts saw. A visit is one account's pages in one round, and counts whole or not at all."""
+"""What the accounts saw. A visit is one account's pages in one round.
+
+It counts whole or not at all, unless the service's pages stand alone.
+"""
 
 from __future__ import annotations
 
@@ -6,13 +9,14 @@ import json
 import time
 from collections.abc import Callable, Iterator, Sequence
 
-from xray_core.model import Page, Reading
+from xray_core.model import ASKED_FOR, Output, Page, Reading
 from xray_core.study.pages import keep_file, keep_page, stored_page
 from xray_core.study.records import Collected, Phase
 from xray_core.study.store import Study
 
 Sighting = tuple[int, str | None, str | None]  # shown, price, currency
 
+LEFT_OUT = "left_out"  # the setting with the subjects whose pages failed before the audit, and why
 RESTING_ROUNDS = 10
 NEARLY_ALL = 0.8  # of the accounts: a round that so many completed is not made up for
 
@@ -30,18 +34,28 @@ INSERT INTO observations VALUES (
 """
 _WHOLE = """
 SELECT round, account, min(visits.id) FROM visits JOIN rounds ON round = number
-WHERE finished AND phase = ? AND round BETWEEN ? AND ? AND NOT EXISTS (
-    SELECT 1 FROM pages WHERE visit = visits.id AND state NOT IN ('ok', 'empty'))
+WHERE finished AND phase = ? AND round BETWEEN ? AND ? AND (
+    NOT EXISTS (SELECT 1 FROM pages WHERE visit = visits.id AND state NOT IN ('ok', 'empty'))
+    OR ? AND EXISTS (SELECT 1 FROM pages WHERE visit = visits.id AND state = 'ok'))
 GROUP BY round, account
 """
 
 
 def keep_visit(
-    study: Study, number: int, account: str, pages: Sequence[Collected], *, finished: bool
-) -> None:
+    study: Study,
+    number: int,
+    account: str,
+    pages: Sequence[Collected],
+    *,
+    finished: bool,
+    continuing: int = 0,
+) -> int:
+    """Return the visit's id. With such an id as `continuing`, the pages are added to that visit."""
     with study.transaction():
-        sql = "INSERT INTO visits VALUES (NULL, ?, ?, ?, ?)"
-        visit = study.db.execute(sql, (number, account, finished, time.time())).lastrowid
+        sql = """INSERT INTO visits VALUES (?, ?, ?, ?, ?)
+            ON CONFLICT (id) DO UPDATE SET finished = excluded.finished, time = excluded.time"""
+        added = study.db.execute(sql, (continuing or None, number, account, finished, time.time()))
+        visit = continuing or added.lastrowid or 0
         readings = {}
         for collected in pages:
             page = collected.page
@@ -54,13 +68,14 @@ def keep_visit(
                     digest = keep_file(study.folder, picture, durable=study.config.live)
                     study.rows("INSERT INTO pictures VALUES (?, ?)", output, digest)
         _keep_readings(study, readings)
+    return visit
 
 
 def whole_visits(study: Study, phase: Phase, only: int | None = None) -> dict[int, dict[str, int]]:
-    """By round and account, the first visit that ran to its end with every page read."""
+    """By round and account, the first visit that ran to its end with every page read that it needs."""
     visits: dict[int, dict[str, int]] = {}
     limits = (-(2**31), 2**31) if only is None else (only, only)
-    for number, account, visit in study.rows(_WHOLE, phase, *limits):
+    for number, account, visit in study.rows(_WHOLE, phase, *limits, study.config.pages_stand_alone):
         visits.setdefault(number, {})[account] = visit
     return visits
 
@@ -78,8 +93,8 @@ def sightings(context: str, reading: Reading) -> dict[str, Sighting]:
     seen: dict[str, Sighting] = {}
     for output in reading.outputs:
         if output.id and seen.get(output.id, (1, None))[1] is None:
-            price = output.price
-            seen[output.id] = (1, str(price.amount), price.currency) if price else (1, None, None)
+            price, shown = output.price, int(output.kind not in ASKED_FOR)
+            seen[output.id] = (shown, str(price.amount), price.currency) if price else (shown, None, None)
     subject = reading.subject
     if reading.state == "ok" and subject and subject.price and subject.id == context:
         seen[context] = 0, str(subject.price.amount), subject.price.currency
@@ -97,8 +112,19 @@ def _stored_places(study: Study, page: int) -> dict[str, tuple[int, str | None]]
     return {output: (position, said) for output, position, said in study.rows(sql, page)}
 
 
+def picture_key(output: Output) -> str:
+    """An output has one picture, but a product has one for each of its prices."""
+    if output.kind == "product" and output.price:
+        return price_key(output.id, float(output.price.amount), output.price.currency)
+    return output.id
+
+
+def price_key(output: str, amount: float, currency: str | None) -> str:
+    return f"{output}\n{amount:.4f} {currency or ''}"
+
+
 def stored_pictures(study: Study) -> dict[str, str]:
-    """By output, the hash of its picture."""
+    """By `picture_key`, the hash of each picture."""
     return dict(study.rows("SELECT output, sha256 FROM pictures"))
 
 

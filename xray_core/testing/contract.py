@@ -17,7 +17,7 @@ from urllib.parse import urlsplit
 
 from xray_core.accounts.account import Account
 from xray_core.errors import AccountPaused
-from xray_core.files.pages import read_page
+from xray_core.files.pages.saved import read_page
 from xray_core.model import USABLE_STATES, Item, Page, Reading
 from xray_core.plugins.plugin import Plugin, given_options, implements, redact
 from xray_core.sandbox.starting import Sandbox

@@ -12,11 +12,13 @@ from typing import Any
 
 from xray_core.accounts.access import Access
 from xray_core.accounts.account import Account
+from xray_core.accounts.own_levels import set_own_levels
 from xray_core.accounts.pace import LocalPace
 from xray_core.accounts.resources import Resources
 from xray_core.accounts.session import Session
 from xray_core.model import Page, Reading
 from xray_core.plugins.plugin import Plugin, call_hook, from_command_line, given_options, sides
+from xray_core.plugins.robot_checks import unless_robot_check
 from xray_core.sandbox.starting import Sandbox
 from xray_core.sandbox.visitor import Visitor
 from xray_core.testing.processes import start
@@ -109,7 +111,7 @@ def read(plugin: Plugin, page: Page) -> Reading:
     reading = call_hook(sides(plugin).get(page.part, plugin), "parse_dom", page=page)
     if not isinstance(reading, Reading):
         raise AssertionError(f"parse_dom must return a Reading for every page, not {reading!r}")
-    return reading
+    return unless_robot_check(page, reading)
 
 
 @contextmanager
@@ -120,4 +122,5 @@ def _account(
         closing(Resources(access, LocalPace())) as resources,
         closing(Session(resources, ACCOUNT, fields, 1, levels)) as session,
     ):
+        set_own_levels(session)
         yield Account(session)

@@ -13,7 +13,7 @@ from typing import Any
 
 from xray_core.commands import quoted
 from xray_core.errors import XRayError
-from xray_core.files.trial_folder import IN_A_STUDY, Unread, is_trial, suffix_for, unread_in_trial
+from xray_core.files.pages.trial_folder import IN_A_STUDY, Unread, is_trial, suffix_for, unread_in_trial
 from xray_core.files.writing import write_bytes
 from xray_core.model import Page
 from xray_core.plugins.plugin import Plugin, given_options, provenance, redact

@@ -43,6 +43,8 @@ def remedy(
             "Check that the input exists on the site, or put another first in --inputs FILE. Correct any "
             f"selector that is named above. {bundle}"
         )
+    if reason == "proxy":
+        return "Check the proxy's rules and its quota, or use another."
     if reason == "rate_limited":
         return "The site asks for a pause. Wait, then try again with a longer --pace."
     if reason in ("network", "unavailable"):

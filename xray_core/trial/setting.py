@@ -11,11 +11,11 @@ from pathlib import Path
 
 from xray_core.accounts.access import Access
 from xray_core.audit.lists import first_input, numbered, read_accounts
-from xray_core.audit.plan import SANDBOX_SEED
-from xray_core.audit.request import AuditRequest, RunSettings
+from xray_core.audit.plan import SANDBOX_SEED, example_inputs
+from xray_core.audit.request import AuditRequest, as_text
 from xray_core.audit.resume import service_of_new_study, service_of_study
 from xray_core.errors import XRayError
-from xray_core.files.folders import private_folder
+from xray_core.files.private_folders import private_folder
 from xray_core.model import Item
 from xray_core.plugins.plugin import Plugin, from_command_line, given_options, implements, sides
 from xray_core.sandbox.starting import Sandbox
@@ -37,9 +37,7 @@ class Setting:
 
 
 @contextmanager
-def set_up(
-    request: AuditRequest, settings: RunSettings, home: Path | None, name: str | None
-) -> Iterator[Setting]:
+def set_up(request: AuditRequest, home: Path | None, name: str | None) -> Iterator[Setting]:
     """`home` has the profile of the account `name`. Without it, the profile is thrown away."""
     with ExitStack() as stack:
         study = stack.enter_context(writing(home)) if home and is_study(home) else None
@@ -63,9 +61,9 @@ def set_up(
             options=given_options(plugin),
             stand_ins=running.stand_ins if running else {},
             browser=browser,
-            visible=settings.visible,
-            pace=settings.pace,
-            timeout=settings.timeout,
+            visible=request.visible,
+            pace=request.pace,
+            timeout=request.timeout,
         )
         # An input that counts against a quota goes to a real mailbox or the like, whatever the profile.
         lasting = bool(home or name or request.accounts) or (
@@ -78,11 +76,10 @@ def _service(request: AuditRequest, study: Study | None) -> tuple[Plugin, Sandbo
     if not study:
         return service_of_new_study(request)
     # A trial may differ from its study in all but the service and the site, since it changes nothing there.
-    service_of_study(
-        study, AuditRequest(service=request.service, live=request.live, switches=request.switches)
-    )
-    plugin = from_command_line(study.config.service, request.options, study.config.options)
-    return plugin, None if request.live else Sandbox(plugin, {**study.config.switches, **request.switches})
+    name, options = request.service_and_options
+    _, sandbox = service_of_study(study, AuditRequest(name, live=request.live, sandbox=request.sandbox))
+    plugin = from_command_line(study.config.service, options, study.config.options)
+    return plugin, sandbox and Sandbox(plugin, {**study.config.switches, **as_text(request.sandbox)})
 
 
 def _account(
@@ -122,5 +119,6 @@ def _input(
         )
     if member:
         return None, f"The account {member} is part of the study, so it is given none."
-    inputs = [first_input(request.inputs, plugin)] if request.inputs else sandbox.inputs if sandbox else ()
+    examples = example_inputs(plugin, sandbox) if sandbox else ()
+    inputs = [first_input(request.inputs, plugin)] if request.inputs else examples
     return (inputs[0], "") if inputs else (None, "None was given. To try one, add --inputs FILE.")

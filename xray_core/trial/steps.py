@@ -8,14 +8,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from xray_core.files.trial_folder import Seen
+from xray_core.files.pages.trial_folder import Seen
 from xray_core.files.writing import write_text
 from xray_core.model import Item
 from xray_core.plugins.plugin import implements
-from xray_core.report.text import counted
+from xray_core.spelling import counted
 from xray_core.trial.setting import Setting
 from xray_core.trial.worker import Worker
-from xray_core.workers.diagnosis import trouble, unusable_page
+from xray_core.workers.diagnosis import remarks_on_pages, trouble, unusable_page
 from xray_core.workers.jobs import Hook, Job, JobResult
 from xray_core.workers.leftovers import leftover_note
 
@@ -96,6 +96,8 @@ class Trial:
             self._end("Collect a visit", "failed", fault[1], fault[0])
         elif outputs:
             self._end("Collect a visit", "ok", f"{pages}, with {counted(len(outputs), 'different output')}.")
+            for remark in remarks_on_pages(result):
+                self._end("Check the pages", "warning", remark)
         elif held:
             self._end("Collect a visit", "failed", nothing, "no_outputs")
         else:

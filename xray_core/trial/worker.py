@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,17 +11,25 @@ from dataclasses import dataclass, replace
 from xray_core.accounts.access import Access
 from xray_core.accounts.pace import LocalPace
 from xray_core.accounts.resources import Resources, Stopped
-from xray_core.files.trial_folder import Seen
+from xray_core.accounts.transport import GaveUp
+from xray_core.errors import TryAgain
+from xray_core.files.pages.trial_folder import Seen
 from xray_core.model import USABLE_STATES, Page, Reading
 from xray_core.plugins.plugin import Plugin, redact
 from xray_core.workers.jobs import Failure, Job, JobResult
 from xray_core.workers.pool import WorkerPool
-from xray_core.workers.threads import threads_with
+from xray_core.workers.threads import threads
 
 PATIENCE = 10  # seconds, from the first sign of a fault
 
 
 class _Pace(LocalPace):
+    last_turn = 0.0
+
+    def claim(self, site: str, interval: float) -> float:
+        self.last_turn = time.monotonic()
+        return super().claim(site, interval)
+
     def hold(self, site: str, seconds: float) -> None:
         if seconds > PATIENCE:
             raise Stopped
@@ -40,6 +49,7 @@ class _WatchedPlugin(Plugin):
 
 class _Resources(Resources):
     plugin: _WatchedPlugin
+    pace: _Pace
 
     def __init__(self, access: Access) -> None:
         super().__init__(access, _Pace())
@@ -48,9 +58,12 @@ class _Resources(Resources):
 
     def back_off(self, attempt: int) -> float:
         if not attempt:
-            self._fault_began = self.plugin.unusable_since or time.monotonic()
+            # From when the page was asked for, so that a whole timeout is not waited out twice.
+            self._fault_began = self.plugin.unusable_since or self.pace.last_turn or time.monotonic()
         wait = super().back_off(attempt)
         if time.monotonic() + wait - self._fault_began > PATIENCE:
+            if isinstance(fault := sys.exception(), TryAgain):  # a plugin may go on without this page
+                raise GaveUp(str(fault), reason=fault.reason)
             raise Stopped
         return wait
 
@@ -81,5 +94,5 @@ class Worker:
 @contextmanager
 def started_worker(access: Access) -> Iterator[Worker]:
     resources = _Resources(access)
-    with threads_with(resources, 1) as pool:
+    with threads(resources, 1) as pool:
         yield Worker(resources, pool)

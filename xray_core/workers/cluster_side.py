@@ -14,7 +14,7 @@ from xray_core.accounts.access import Access
 from xray_core.accounts.pace import LocalPace
 from xray_core.accounts.resources import Resources
 from xray_core.errors import XRayError
-from xray_core.files.folders import private_folder
+from xray_core.files.private_folders import private_folder
 from xray_core.files.writing import write_text
 from xray_core.workers.jobs import Failure, Job, JobResult
 from xray_core.workers.pool import run_on_worker
@@ -47,10 +47,8 @@ def work(run: str, access: Access, job: Job) -> JobResult:
         with _lock:
             if _resources.get(access.study_id, ("", None))[0] != run:
                 finish(access.study_id)
-                _resources[access.study_id] = (
-                    run,
-                    Resources(replace(access, folder=_folder(access)), ClusterPace()),
-                )
+                local = replace(access, folder=_folder(access))
+                _resources[access.study_id] = run, Resources(local, ClusterPace())
             resources = _resources[access.study_id][1]
             account_lock = _account_locks[access.study_id, job.account.name]
     except XRayError as error:

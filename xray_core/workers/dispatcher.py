@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
-from xray_core.accounts.notices import tell
-from xray_core.progress import Progress
+from xray_core.progress import Progress, tell
 from xray_core.study.records import AccountRecord, Action
 from xray_core.study.store import Study
+from xray_core.study.visits import LEFT_OUT
 from xray_core.workers.failures import FailurePolicy
 from xray_core.workers.jobs import Job, JobResult
 from xray_core.workers.pool import WorkerPool
@@ -50,7 +50,7 @@ class Dispatcher:
             entry = Action(job.account.name, "job", job.hook, "interrupted", "", time.time())
             started[job.account.name] = self.study.log([entry])
 
-        jobs = [replace(job, account=self._equipped(job.account)) for job in jobs]
+        jobs = [self._equipped(job) for job in jobs]
         with _gentle_interrupt(self._pool.stop):
             for result in self._pool.run(jobs, starting):
                 name, failure = result.job.account.name, result.failure
@@ -72,9 +72,7 @@ class Dispatcher:
     def probe(self, job: Job) -> JobResult:
         """Run a job that is no part of the audit. It is logged, but what it means is left to the caller."""
         with _gentle_interrupt(self._pool.stop):
-            results = list(
-                self._pool.run([replace(job, account=self._equipped(job.account))], lambda _: None)
-            )
+            results = list(self._pool.run([self._equipped(job)], lambda _: None))
             self.study.log(action for result in results for action in result.actions)
         return results[0]
 
@@ -83,8 +81,10 @@ class Dispatcher:
         if result.browser and result.browser not in (known := self.study.setting("browsers", [])):
             self.study.set("browsers", [*known, dict(result.browser)])
 
-    def _equipped(self, account: AccountRecord) -> AccountRecord:
-        return replace(account, fields={**account.fields, **self._extra_fields(account.name)})
+    def _equipped(self, job: Job) -> Job:
+        fields = {**job.account.fields, **self._extra_fields(job.account.name)}
+        left_out = frozenset(self.study.setting(LEFT_OUT, {}))
+        return replace(job, account=replace(job.account, fields=fields), left_out=left_out)
 
 
 @contextmanager

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
+from xray_core.accounts import own_levels, refusals
 from xray_core.commands import quoted
 from xray_core.errors import XRayError
 from xray_core.progress import Progress
@@ -48,6 +49,8 @@ class FailurePolicy:
         elif failure.reach == "run":
             return XRayError(_with_resumption(failure.message, self._study))
         elif failure.reach == "account":
+            if failure.reason == own_levels.NOT_SET and self._never_set(result):
+                return self._steps_at_fault(failure)
             self._pause(account, failure)
         elif failure.reason == "worker_lost":
             self._study.set_paused(account.name, failure.message)
@@ -58,7 +61,8 @@ class FailurePolicy:
     def _weigh_passing_fault(self, account: AccountRecord, failure: Failure) -> XRayError | None:
         name = account.name
         self._failures[name] += 1
-        if name not in self._suspects:
+        # What one proxy refuses says nothing about the site, and the other accounts can go on.
+        if name not in self._suspects and failure.reason != refusals.REASON:
             self._in_a_row.add(name)
         if len(self._in_a_row) >= FAILING_ACCOUNTS or (
             failure.reason == "network" and not self.site_has_answered()
@@ -71,6 +75,19 @@ class FailurePolicy:
             self._pause(account, failure)
         return None
 
+    def _never_set(self, result: JobResult) -> bool:
+        """Whether this level has failed for several accounts, and has worked for none."""
+        level = next(each.target for each in reversed(result.actions) if each.kind == own_levels.KIND)
+        sql = "SELECT DISTINCT account, outcome FROM actions WHERE kind = ? AND target = ?"
+        outcomes = [outcome for _, outcome in self._study.rows(sql, own_levels.KIND, level)]
+        return len(outcomes) > 1 and "ok" not in outcomes
+
+    def _steps_at_fault(self, failure: Failure) -> XRayError:
+        remedy = "Correct the steps and repeat the command, or start a new study with other levels."
+        if not self._study.config.live:
+            remedy = f"A sandbox may lack the real site's forms, which take --live. {remedy}"
+        return XRayError(f"{failure.message} It has worked for no account. {remedy}")
+
     def site_has_answered(self) -> bool:
         sql = "SELECT 1 FROM actions WHERE outcome = 'ok' AND kind IN ('open', 'populate_input') LIMIT 1"
         return bool(self._study.value(sql))
@@ -80,6 +97,8 @@ class FailurePolicy:
         self.paused.add(account.name)
         study.set_paused(account.name, failure.message)
         remedy = "Repeat the command later to go on with it."
+        if failure.reason == refusals.REASON:
+            remedy = "Check the proxy's rules and its quota, then repeat the command."
         if failure.reason in NEEDS_THE_PERSON and study.config.live:
             login = quoted("xray", "login", "--live", "--study", study.folder, account.name)
             how = f"`xray login` on the worker {account.worker}" if account.worker else f"`{login}`"

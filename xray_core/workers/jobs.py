@@ -5,15 +5,17 @@ from __future__ import annotations
 import time
 import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Literal
 
 from xray_core.accounts.account import Account
 from xray_core.accounts.camera import outlined_screenshot, spare_further_tries, take_pictures
+from xray_core.accounts.own_levels import set_own_levels
 from xray_core.accounts.resources import Resources, Stopped
-from xray_core.accounts.session import ATTEMPTS, GaveUp, Session
+from xray_core.accounts.session import Session, tries_for
+from xray_core.accounts.transport import GaveUp
 from xray_core.errors import (
     OUT_OF_MEMORY,
     AccountPaused,
@@ -26,7 +28,7 @@ from xray_core.errors import (
 from xray_core.model import Item
 from xray_core.study.records import AccountRecord, Action, Collected
 
-Hook = Literal["populate_input", "remove_input", "collect_outputs", "input_allowance"]
+Hook = Literal["populate_input", "remove_input", "collect_outputs", "input_allowance", "set_levels"]
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,10 @@ class Job:
     items: Sequence[Item] = ()
     round: int = 0
     recent: int = 0  # for input_allowance
-    pictured: frozenset[str] = frozenset()  # outputs that the study has a picture of already
+    pictured: frozenset[str] = frozenset()  # the keys of the pictures that the study has already
+    left_out: frozenset[str] = frozenset()  # subjects whose pages failed before the audit
+    portion: slice = field(default_factory=lambda: slice(None))  # of the service's list
+    cookie_salt: bytes = b""  # if given, the result has digests of the account's cookies
     outlined: bool = False
     """Give each collected page a `screenshot`: a PNG of the whole page, with its outputs outlined.
 
@@ -59,7 +64,9 @@ class JobResult:
     unsure: set[str] = field(default_factory=set)  # those of `settled` that may have arrived all the same
     titles: dict[str, str] = field(default_factory=dict)
     pages: list[Collected] = field(default_factory=list)
+    can_spare_pages: bool = False  # they stand alone, and some were read or are in another portion
     last_view: bytes | None = None  # of an outlined job that was stopped: a PNG of where it ended
+    cookies: Mapping[str, str] | None = None  # digests, which no study keeps
     allowance: int | None = None
     failure: Failure | None = None
     browser: Mapping[str, str] = field(default_factory=dict)  # its version and settings, if one started
@@ -70,9 +77,12 @@ def run_job(resources: Resources, job: Job) -> JobResult:
     result = JobResult(
         job, session.actions, titles=session.titles, unsure=session.unsure, browser=session.browser_used
     )
+    session.left_out = job.left_out
     account = Account(session)
     try:
         with closing(session), _last_view_kept(session, result):
+            if job.hook != "input_allowance" and _has_own_levels(session):
+                _attempt(session, "set_levels", "", partial(set_own_levels, session))
             if job.hook == "collect_outputs":
                 _attempt(session, job.hook, "", partial(_collect, session, account, result))
             elif job.hook == "input_allowance":
@@ -86,6 +96,10 @@ def run_job(resources: Resources, job: Job) -> JobResult:
         result.failure = replace(failure, message=resources.scrub(failure.message))
     spare_further_tries(session, (key for page in result.pages for key in page.pictures))
     return result
+
+
+def _has_own_levels(session: Session) -> bool:
+    return any(factor.name in session.levels for factor in session.resources.plugin.service.factors)
 
 
 @contextmanager
@@ -108,7 +122,7 @@ def _attempt(session: Session, hook: Hook, target: str, action: Callable[[], Non
         session.restart_clock()
         session.resources.sleep(0)
         try:
-            with session.watching_browser():
+            with session.watching_browser(), session.watching_proxy():
                 action()
         except InputFailed as failure:
             unsure = isinstance(failure, ArrivalUnknown)
@@ -120,7 +134,7 @@ def _attempt(session: Session, hook: Hook, target: str, action: Callable[[], Non
         except TryAgain as fault:
             session.log(hook, target, fault.reason, str(fault))
             attempt += 1
-            if isinstance(fault, GaveUp) or attempt == ATTEMPTS:
+            if attempt >= tries_for(fault):
                 raise
             session.wait_out(fault, attempt - 1)
         except (Exception, Stopped) as error:
@@ -137,7 +151,7 @@ def _collect(session: Session, account: Account, result: JobResult) -> None:
     result.pages.clear()
     allowed = {"", *(item.id for item in result.job.items)}
     pictured = set(result.job.pictured)
-    for page in account.collect_outputs(result.job.items):
+    for page in account.collect_outputs(result.job.items, portion=result.job.portion):
         if page.context not in allowed:
             raise ValueError(f"collect_outputs opened {page.context!r}, which it was not asked to open")
         seen = time.time()
@@ -145,8 +159,14 @@ def _collect(session: Session, account: Account, result: JobResult) -> None:
         pictured.update(pictures)
         screenshot = outlined_screenshot(session, page) if result.job.outlined else None
         result.pages.append(Collected(*session.as_stored(page), seen, pictures, screenshot))
-    if not result.pages:
+    if not result.pages and result.job.portion == slice(None):
         raise ValueError("collect_outputs yielded no page")
+    if result.job.cookie_salt:
+        with suppress(TryAgain):  # they give only a lead, which is not worth another visit
+            result.cookies = session.cookie_digests(result.job.cookie_salt)
+    some_read = any(each.reading.state == "ok" for each in result.pages)
+    if session.resources.plugin.service.pages_stand_alone:
+        result.can_spare_pages = some_read or result.job.portion != slice(None)
 
 
 def _ask_allowance(account: Account, result: JobResult) -> None:

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager, closing, contextmanager
+from contextlib import closing, contextmanager
 
-from xray_core.accounts.access import Access
-from xray_core.accounts.pace import LocalPace
 from xray_core.accounts.resources import Resources
 from xray_core.workers.awake import kept_awake
 from xray_core.workers.jobs import Job, JobResult
@@ -38,12 +36,8 @@ class Threads:
         self._resources.stopping.set()
 
 
-def threads(access: Access, size: int) -> AbstractContextManager[WorkerPool]:
-    return threads_with(Resources(access, LocalPace()), size)
-
-
 @contextmanager
-def threads_with(resources: Resources, size: int) -> Iterator[WorkerPool]:
+def threads(resources: Resources, size: int) -> Iterator[WorkerPool]:
     with kept_awake(resources.access.live), closing(resources), ThreadPoolExecutor(size) as pool:
         try:
             yield Threads(resources, pool, size)

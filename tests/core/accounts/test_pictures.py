@@ -76,7 +76,8 @@ def test_each_new_output_gets_a_picture_of_its_own_card(resources, levels):
             assert extremes == pytest.approx((expected, expected), abs=40), colour
     assert "data-xray-node" not in collected.page.body
     assert not any(output.anchor for output in collected.reading.outputs)
-    assert result.browser["version"][0].isdigit() and result.browser["third_party_cookies"] == "allowed"
+    assert result.browser["version"][0].isdigit()
+    assert result.browser["third_party_cookies"] == ("by device" if levels else "allowed")
     shot = Image.open(BytesIO(collected.screenshot)).convert("RGB")
     assert shot.height > 5000
     scale = 3 if levels else 1

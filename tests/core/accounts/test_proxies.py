@@ -148,7 +148,7 @@ def test_a_proxys_fault_names_the_proxy_and_not_its_address(ports, site, tmp_pat
         faults[f"socks5://me:wrong@127.0.0.1:{ports['socks5']}"] = "refused the user name"
         faults[f"socks5://127.0.0.1:{ports['socks5']}"] = "refused the user name"
         faults[f"http://127.0.0.1:{free_port()}"] = "did not answer"
-        faults[f"http://127.0.0.1:{ports['socks5']}"] = "reached through"
+        faults[f"http://127.0.0.1:{ports['socks5']}"] = "could not reach 127.0.0.1 (no answer)"
     for address, words in faults.items():
         monkeypatch.setenv("XRAY_PROXY_FAR", address)
         with account_on(site, tmp_path, browser, proxy="far") as account, pytest.raises(XRayError) as fault:
@@ -156,7 +156,7 @@ def test_a_proxys_fault_names_the_proxy_and_not_its_address(ports, site, tmp_pat
         said = str(fault.value)
         assert "proxy 'far'" in said and words in said, address
         assert "wrong" not in said and address.rpartition("/")[2].rpartition("@")[2] not in said
-        assert isinstance(fault.value, TryAgain) == (words in ("did not answer", "reached through"))
+        assert isinstance(fault.value, TryAgain) == ("answer" in words)
     assert not site.requests
 
 

@@ -64,16 +64,15 @@ def test_a_page_that_moves_on_twice_while_it_is_awaited_is_followed(web, browser
 
 
 @pytest.mark.browser
-def test_silence_is_the_sites_fault_and_half_a_page_is_not_read(web, browser, soon, caplog):
+def test_silence_is_the_sites_fault_and_half_a_page_is_not_read(web, browser, soon, caplog, monkeypatch):
     driver = browser.driver
-    driver.set_page_load_timeout(2)
+    monkeypatch.setattr(browser, "_timeout", 2)
     for site, path, words in [
         (web.A, "/hang", "did not answer"),
         (web.B, "/half", "did not finish its page"),
     ]:
         with pytest.raises(TryAgain, match=words):
             browser.load(site + path, scroll=False, wait_for="")
-    driver.set_page_load_timeout(20)
     assert browser.driver is driver
     assert f"{web.A.removeprefix('http://')} has not answered" in caplog.text
 
@@ -112,7 +111,8 @@ def test_a_call_needs_no_open_page_and_visits_none(web):
 def test_a_tab_from_another_program_is_noticed_and_a_pages_own_is_not(web, caplog):
     with sandbox_account("kiosk", browser=True) as (account, _):
         account.open(web.A)
-        account.browser.execute_script("open(arguments[0], '_blank', 'noopener')", f"{web.C}/popup")
+        clicked = {"expression": f"open('{web.C}/popup', '_blank', 'noopener')", "userGesture": True}
+        account.browser.execute_cdp_cmd("Runtime.evaluate", clicked)
         account.browser.execute_cdp_cmd("Target.createTarget", {"url": f"{web.B}/private"})
         wait_until(lambda: web.headers("/popup") and web.headers("/private"))
     assert [each.target for each in account._session.actions if each.kind == "stray_tab"] == ["127.0.0.2"]

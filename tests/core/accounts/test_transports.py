@@ -35,6 +35,7 @@ def impatient(monkeypatch):
 def test_cookies_last_and_belong_to_one_profile(tmp_path, browser, lifetime):
     with scripted_site(lambda request: (200, {"Set-Cookie": f"who=me{lifetime}"}, CARD)) as site:
         for folder in ("one", "one", "other"):
+            (tmp_path / folder).mkdir(exist_ok=True)
             with account_on(site, tmp_path / folder, browser) as account:
                 account.open("/")
     assert [request.headers.get("Cookie") for request in site.requests] == [None, "who=me", None]

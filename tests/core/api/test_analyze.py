@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from xray_core import analyze
-from xray_core.analysis.judging import ALGORITHMS
+from xray_core.analysis.designs.algorithms import ALGORITHMS
 from xray_core.engine.planning.placement import place
 from xray_core.errors import XRayError
 

@@ -1,7 +1,7 @@
 import io
 
 import pytest
-from run_support import printed
+from run_support import printed, query
 from selectolax.lexbor import LexborHTMLParser
 
 import xray_core
@@ -38,6 +38,18 @@ def test_a_run_takes_lists_and_resumes(study):
         xray_core.run(study=study, inputs=[Item("cots")])
 
 
+def test_a_prepared_study_has_no_visit_until_it_is_run(study, capsys):
+    assert xray_core.run("kiosk", study=study, accounts=10, rounds=1, matching=0, prepare=True) is None
+    assert "The study is ready" in capsys.readouterr().err
+    assert query(study, "SELECT count(*) FROM actions") == [(0,)]
+    assert len(xray_core.run(study=study, matching=False).accounts) == 10
+
+
+def test_a_recipe_names_the_service(study, tmp_path):
+    with pytest.raises(XRayError, match=r"missing\.toml"):
+        xray_core.run(recipe=tmp_path / "missing.toml", study=study)
+
+
 def test_it_shows_as_a_table_in_which_a_sites_text_stays_text():
     placement = xray_core.plan(["tent"], 20)
     seen = placement.assign(output=placement["input"].map({"tent": "<b>Stove</b>", "": ""}))
@@ -55,6 +67,11 @@ def test_it_shows_as_a_table_in_which_a_sites_text_stays_text():
     ("arguments", "message"),
     [
         ({"live": "no"}, "live must be True or False"),
+        ({"prepare": "no"}, "prepare must be True or False"),
+        ({"every": "10"}, "^every is '10'"),
+        ({"latest": 0}, "latest inputs must be a number from 1, not 0"),
+        ({"workers": None}, "number of workers must be a number from 1 to 256"),
+        ({"recipe": "a.toml", "options": {"recipe": "b.toml"}}, "say the same"),
         ({"rounds": 0}, "from 1 to 10,000"),
         ({"seed": 1.5}, "whole number"),
         ({"accounts": 0}, "Give a number from 2"),

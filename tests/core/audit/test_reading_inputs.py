@@ -182,3 +182,15 @@ def test_a_damaged_export_is_read_or_refused_but_never_crashes(tmp_path_factory,
         assert all(item.id for item in read_inputs(path, None, latest=3, note=lambda _: None))
     except XRayError as error:
         assert name in str(error)
+
+
+def test_an_archives_files_are_known_in_any_language(read, tmp_path):
+    with zipfile.ZipFile(tmp_path / "takeout.zip", "w") as archive:
+        archive.writestr("Takeout/Chrome/Verlauf.json", EXPORTS["History.json"])
+        archive.writestr("Takeout/Chrome/Lesezeichen.html", EXPORTS["bookmarks.html"].replace("cot", "map"))
+        archive.writestr(
+            "Takeout/Warenkorb.json", json.dumps([{"url": f"{SHOP}kayak", "date": "2024-01-01"}])
+        )
+        archive.extractall(tmp_path)
+    for name in ("takeout.zip", "Takeout"):
+        assert sorted(read(name, None, "site")) == ["cot", "map", "stove", "tent"]

@@ -11,7 +11,7 @@ from kiosk_plugin import SPARE, TOPICS
 from run_support import KIOSK, SMALL_KIOSK, printed, query, refusal, start, succeeds, wait_until
 
 from xray_core import Item
-from xray_core.analysis.looks import equal_visits
+from xray_core.analysis.data.when_to_test import equal_visits
 from xray_core.study import tracked
 
 

@@ -56,7 +56,7 @@ def test_the_table_gives_titles_and_raw_evidence(undisturbed, monkeypatch):
     monkeypatch.setenv("COLUMNS", "200")
     shown = succeeds("analyze", undisturbed, "--all").stdout
     assert "SANDBOX" in shown and "dearer" in shown
-    first_line = shown.partition("“All about cots” attracted\n")[2].splitlines()[0]
+    first_line = shown.partition("“All about cots”:\n")[2].splitlines()[0]
     assert "on cots" in first_line and "in 10 of 10 accounts with it, 0 of 10 without" in first_line
 
 

@@ -13,11 +13,13 @@ from run_support import refusal, succeeds
 
 from xray_core import cli
 from xray_core.accounts.access import Access
+from xray_core.accounts.pace import LocalPace
+from xray_core.accounts.resources import Resources
 from xray_core.commands import quoted
 from xray_core.errors import XRayError
-from xray_core.files.folders import exposure, filled_at_once
+from xray_core.files.private_folders import exposure, filled_at_once
 from xray_core.files.writing import write_csv
-from xray_core.report.text import duration
+from xray_core.spelling import duration
 from xray_core.study.opening import sqlite_address
 from xray_core.study.records import AccountRecord
 from xray_core.testing import xray
@@ -87,7 +89,7 @@ def test_a_live_run_keeps_awake_if_it_can_and_never_waits_without_a_timeout(refu
     monkeypatch.setattr(keep, "running", asked)
     monkeypatch.setattr(threads, "wait", lambda *given: timeouts.append(given[1]) or wait(*given))
     access = Access(study_id="s", folder=tmp_path, service="kiosk", options={"quota": 5})
-    with threads.threads(access, 1) as pool:
+    with threads.threads(Resources(access, LocalPace()), 1) as pool:
         (result,) = pool.run([Job("input_allowance", AccountRecord("a"))], lambda job: None)
         assert [mode.active for mode in modes] == [True] * (not refused)
     assert result.allowance == 5 and max(timeouts) < 1 and not any(mode.active for mode in modes)

@@ -5,13 +5,13 @@ import pytest
 from report_fixtures import ANALYSED, FORMULA, HOLDS, write_tables, xray
 
 from xray_core import XRayError
-from xray_core.analysis.results import of_folder
-from xray_core.report.outputs import find_output
+from xray_core.analysis.results.analyzing import of_folder
+from xray_core.report.lookup import find_output
 
 
 @pytest.fixture(scope="module")
-def document(varied_study):
-    return of_folder(varied_study).document
+def result(varied_study):
+    return of_folder(varied_study)
 
 
 def read(path):
@@ -45,8 +45,8 @@ def test_a_title_cannot_steer_the_terminal(varied_study):
 @pytest.mark.parametrize(
     ("wanted", "output"), [("filler1", "filler1"), ("filler 1", "filler1"), ("tail", "bar")]
 )
-def test_an_id_or_whole_title_wins_over_a_part(document, wanted, output):
-    assert find_output(document, wanted).output == output
+def test_an_id_or_whole_title_wins_over_a_part(result, wanted, output):
+    assert find_output(result, wanted).output == output
 
 
 @pytest.mark.parametrize(
@@ -59,15 +59,15 @@ def test_an_id_or_whole_title_wins_over_a_part(document, wanted, output):
         (" ", "is blank"),
     ],
 )
-def test_an_unclear_output_gets_suggestions(document, wanted, message):
+def test_an_unclear_output_gets_suggestions(result, wanted, message):
     with pytest.raises(XRayError, match=message):
-        find_output(document, wanted)
+        find_output(result, wanted)
 
 
-def test_export_holds_the_results_with_formulas_defused(varied_study, document, tmp_path):
+def test_export_holds_the_results_with_formulas_defused(varied_study, result, tmp_path):
     xray("export", varied_study, "--out", tmp_path)
     findings = read(tmp_path / "findings.csv")
-    assert list(findings) == [row["output"] for row in document["findings"]]
+    assert list(findings) == [claim.subject for claim in result.findings]
     fuel = findings["fuel"]
     assert (fuel["title"], fuel["confirmed"], fuel["source"]) == (f"'{FORMULA}", "true", "live")
     assert json.loads(fuel["rule"]) == [["stove"], ["tent"]]

@@ -9,9 +9,8 @@ from report_fixtures import Report, said, write_tables
 from rich.console import Console
 
 from xray_core import Output, Page, Price, Reading
-from xray_core.analysis.results import of_folder
+from xray_core.analysis.results.analyzing import of_folder
 from xray_core.progress import stage
-from xray_core.report import sentences
 from xray_core.report.terminal import progress
 from xray_core.report.terminal.results import write_results
 from xray_core.study.opening import writing
@@ -71,18 +70,22 @@ def test_a_surcharge_leads_both_screens_and_is_never_denied(surcharge, priced):
     assert priced.text("h1").endswith("3 prices depended on the visitor’s device")
     assert priced.dom.css("section")[1].attrs["id"] == "prices"
     assert "device=iphone 3 prices, 1 effect" in priced.text("#overview")
-    assert priced.entries["bolsa"]["badge"] == "Price differs"
+    assert [(row["badge"], row["noun"]) for row in priced.entries["bolsa"]["rows"]] == [
+        ("Confirmed", "price")
+    ]
     for denial in ("none confirmed", "nothing was", "no targeting"):
         assert denial not in (printed + priced.text("#summary, #overview, #limits")).lower()
 
 
 def test_the_terminal_the_json_and_the_report_count_alike(varied_study, report):
-    counts, printed = of_folder(varied_study).document["counts"], said("analyze", varied_study)
-    assert (
-        "Outputs: {confirmed} confirmed, {likely} likely or possible, {untargeted} unt".format(**counts)
-        in printed
-    )
-    assert "Confirmed ({confirmed}) Untargeted ({untargeted})".format(**counts) in report.text("[name=show]")
+    counts, printed = of_folder(varied_study).counts, said("analyze", varied_study)
+    untargeted = counts["untargeted"] - 3  # two are listed for their price, and one for its position
+    assert f"Outputs: {counts['confirmed']} confirmed, 0 likely or possible, {untargeted} unt" in printed
+    assert "and 3 that differed only in price or position" in printed
+    confirmed = f"Confirmed ({counts['confirmed']} outputs, 1 price, 1 position)"
+    options = f"{confirmed} Price varied (1 price) Untargeted ({untargeted} outputs)"
+    assert options in report.text("[name=show]")
+    counts["effects_confirmed"] -= counts["effects_side_effects"]
     for words in ("compared, {prices_confirmed} was confirmed", "tested, {effects_confirmed} were confirmed"):
         assert words.format(**counts) in printed
         assert words.format(**counts) in report.text("#summary")
@@ -100,14 +103,14 @@ def test_a_picture_goes_with_its_finding_unless_left_out(surcharge, priced, tmp_
 
 def test_explain_takes_an_id_with_a_dash_and_names_both_levels(surcharge):
     printed = said("explain", surcharge, "-alba")
-    for words in ("Price differs.", "a01 86.40 EUR iphone", "a00 80.00 EUR desktop"):
+    for words in ("Confirmed. Price 8.0% dearer", "a01 86.40 EUR iphone", "a00 80.00 EUR desktop"):
         assert words in printed
 
 
 def test_a_narrow_terminal_keeps_titles_whole(surcharge, varied_study):
     for folder, title in ((surcharge, "Hotel douro"), (varied_study, "Cocktail bar")):
         console = Console(file=StringIO(), width=40, markup=False)
-        write_results(console, of_folder(folder).document, everything=True)
+        write_results(console, of_folder(folder), everything=True)
         assert title in [line.strip() for line in console.file.getvalue().splitlines()]
 
 
@@ -125,7 +128,7 @@ def test_shares_and_ranks_get_a_sentence_a_plot_and_the_labels_owner(tmp_path):
     report = Report(tmp_path / "seen.csv", tmp_path / "out.html", *options)
     for screen in (report.text("#summary"), said("analyze", tmp_path / "seen.csv", *options)):
         assert "“country=Chile”, 60% of what was shown had the topic “hoax”, against 10% for those" in screen
-        assert "was at position 1.0 on average" in screen and "One other output moved too." in screen
+        assert "was at position 1.0 on average" in screen and "1 other item moved too." in screen
         assert "come from mine.csv" in screen
     assert report.text("h1").endswith("varied with “country”")
     shares, ranks = report.dom.css("#effects > .plot")[:2]
@@ -149,21 +152,12 @@ def test_prices_that_were_held_back_are_told_with_the_reason(tmp_path):
     folder = write_tables(tmp_path / "in a row", devices, ["account,output,value,time", *seen])
     report, printed = Report(folder, tmp_path / "out.html"), said("analyze", folder)
     assert report.text("h1").endswith(
-        "3 prices and 1 measure differed, but something other than the inputs may explain that"
+        "3 prices and 1 effect differed, but something other than the inputs may explain that"
     )
     for screen in (report.text("#summary"), report.text("#prices"), printed):
         assert "a change over time could explain" in screen
     assert "held back, and are not confirmed (3)" in printed
     assert not report.dom.css("#story")
-
-
-def test_only_a_proven_input_is_said_to_have_attracted(varied_study):
-    camp = next(row for row in of_folder(varied_study).document["findings"] if row["output"] == "camp")
-    assert sentences.cause(camp, "live") == "“Stove” and “Tent” attracted"
-    assert sentences.cause(camp | {"unit_proven": ["tent"]}, "live").startswith(
-        "Depends on the inputs, and may"
-    )
-    assert sentences.cause(camp, "imported").startswith("Shown more to accounts with")
 
 
 def test_long_work_says_what_it_is_at(monkeypatch):

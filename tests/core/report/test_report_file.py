@@ -13,13 +13,13 @@ TWO_ARMS = [f"a{n},{'yacht' * (n % 2)}" for n in range(24)]
 
 
 def test_the_first_screen_says_what_was_audited_and_found(report):
-    assert (
-        report.text("h1")
-        == "On Post, 7 ads, 1 price and the order of what was shown depended on which emails an account had"
+    assert report.text("h1").startswith(
+        "On Post, 7 ads, 1 price and the order of what was shown depended on which emails an account had, "
+        "and some prices also differed for no confirmed reason."
     )
     summary = report.text("#summary")
     for words in (
-        "48 test accounts got a random selection from 7 emails",
+        "48 test accounts got a random selection of 7 emails",
         "6 outputs were shown more to accounts with certain emails, and 1 was shown less",
         "Of 3 prices compared, 1 was confirmed",
         "persisted for 1; it fell for 1, with no sign of persisting",
@@ -40,7 +40,7 @@ def test_the_first_screen_says_what_was_audited_and_found(report):
     ],
 )
 def test_every_kind_of_rule_is_spelt_out_without_javascript(report, output, words):
-    assert words in report.entries[output]["claim"]
+    assert words in report.entries[output]["rows"][0]["claim"]
     assert words in report.text("#list .entry.confirmed")
 
 
@@ -66,13 +66,15 @@ def test_a_late_input_is_judged_on_its_own_rounds(report):
 
 
 def test_prices_deletion_failures_and_method(report):
-    confirmed, unconfirmed = (row.text() for row in report.dom.css("#prices > .plot .line.ruled"))
+    confirmed, unconfirmed = (
+        row.text() for row in report.dom.css("#prices > .plot:not(.compact) .line.ruled")
+    )
     assert "Sofa" in confirmed
     assert "10.0% dearer" in confirmed
     assert "Rug" in unconfirmed
     assert "not confirmed" in unconfirmed
     assert "dearer" not in unconfirmed
-    assert "The median was 110.00 EUR with it, and 100.00 EUR without" in report.text("#prices .compact")
+    assert "The median was 110.00 EUR with it, 100.00 EUR without" in report.text("#prices .compact")
     assert "Lamp 20.00 EUR" in report.text("#prices .same")
     assert re.search(r"Persists \(1\).*onerror.*Stopped \(1\).*Crème pram", report.text("#deletion"))
     assert "1 (page not recognised: 1)" in report.text("#limits")
@@ -153,7 +155,8 @@ def test_finding_nothing_comes_with_the_studys_strength(tmp_path):
     [
         (TWO_ARMS, [f"a{n},," for n in range(24)], "no output was seen"),
         (["a0,", "a1,"], ["a0,ad,", "a1,ad,"], "no targeting was confirmed"),
-        (TWO_ARMS[:2], ["a0,ad,$1", "a1,ad,$900"], "no targeting or price difference"),
+        (TWO_ARMS[:2], ["a0,ad,$1", "a1,ad,$900"], "though no input was confirmed as the cause"),
+        (TWO_ARMS[:2], ["a0,ad,$1", "a1,ad,$1"], "no targeting or price difference"),
         (TWO_ARMS, [f"a{n},ad,{9 - n % 2}" for n in range(24)], "1 price varied with “yacht”"),
     ],
 )

@@ -13,7 +13,7 @@ pytestmark = pytest.mark.browser
 
 @pytest.fixture(scope="module")
 def chrome(tmp_path_factory):
-    driver = start_chrome(tmp_path_factory.mktemp("profile"), live=False)
+    driver = start_chrome(tmp_path_factory.mktemp("profile"), live=False, network_log=True)
     yield driver
     driver.quit()
 
@@ -49,7 +49,7 @@ def choose(page, name, label):
 def test_search_and_drill_down_by_keyboard(page):
     one(page, "[name=words]").send_keys("PRAM creme", Keys.ENTER)
     assert texts(page, "#list .title") == ["Crème pram"]
-    ActionChains(page).send_keys(Keys.TAB * 4, Keys.ENTER).perform()
+    ActionChains(page).send_keys(Keys.TAB * 5, Keys.ENTER).perform()
     wait_for(page, ".arms")
     holders = sum("baby" in HOLDS[name] for name in ANALYSED)
     assert len(texts(page, ".arm:first-child .account.saw")) == holders
@@ -90,17 +90,41 @@ def test_links_open_a_finding_whose_markup_stays_text(page, report):
 def test_a_plot_and_its_numbers_can_be_saved(page, report, tmp_path):
     page.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(tmp_path)})
     for kind, content in report.plots["files"]["prices"].items():
-        one(page, f"#prices > .plot .save [value={kind}]").click()
+        one(page, f"#prices > .plot:not(.compact) .save [value={kind}]").click()
         path = tmp_path / f"prices.{kind}"
         WebDriverWait(page, 30, 0.05).until(lambda _, path=path: path.exists() and path.stat().st_size)
         assert path.read_bytes().decode() == content
 
 
 def test_effects_can_be_filtered(page):
-    choose(page, "measure", "Price basket")
+    choose(page, "measure", "Position")
     choose(page, "standing", "Confirmed")
-    assert texts(page, "#effect-list td:first-child") == ["Basket of prices in EUR"]
+    assert texts(page, "#effect-list td:first-child") == ["Position of “Filler 27”"]
     assert MARKUP in texts(page, "#effect-list td")[1]
+
+
+def test_a_price_is_found_by_its_standing_and_its_cause(page):
+    choose(page, "unit", f"Debt {MARKUP}")
+    one(page, "[name=words]").send_keys("debt")
+    Select(one(page, "[name=show]")).select_by_value("confirmed")
+    assert texts(page, "#list .title") == [MARKUP, "Filler 27", "Sofa"]
+    assert texts(page, "#list h3")[0].startswith("Confirmed (1 output, 1 price, 1 position)")
+
+
+def test_back_undoes_a_link_and_search_needs_no_typography(page):
+    one(page, "[name=words]").send_keys("“cock\u2019tail”")
+    assert texts(page, "#list .title") == ["Cocktail bar"]
+    page.find_element("link text", "Baby news").click()
+    WebDriverWait(page, 30, 0.05).until(lambda _: len(texts(page, "#list .title")) == 2)
+    page.back()
+    WebDriverWait(page, 30, 0.05).until(lambda _: texts(page, "#list .title") == ["Cocktail bar"])
+    assert one(page, "[name=unit]").get_attribute("value") == ""
+
+
+def test_print_has_every_effect_that_passed(page, report):
+    page.execute_script("dispatchEvent(new Event('beforeprint'))")
+    confirmed = [effect for effect in report.data["effects"] if effect["cells"][-1] == "Confirmed"]
+    assert texts(page, "#effect-list td:last-child").count("Confirmed") == len(confirmed) > 0
 
 
 def test_it_fits_a_phone(page):
@@ -110,5 +134,7 @@ def test_it_fits_a_phone(page):
         page.execute_script("document.querySelector('.entry').open = true")
         wait_for(page, ".pages")
         assert page.execute_script("return document.documentElement.scrollWidth") == 360
+        bars, badge = (one(page, f".entry {part}").rect for part in (".shares", ".badge"))
+        assert badge["y"] >= bars["y"] + bars["height"]
     finally:
         page.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})

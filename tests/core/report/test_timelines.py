@@ -31,7 +31,7 @@ def stepped(tmp_path_factory):
 
 def test_the_report_lines_the_accounts_up_on_the_arrival(stepped, tmp_path):
     report = Report(stepped, tmp_path / "out.html")
-    assert "was shown more after “tent” arrived: in 24 of 76 visits after it, 0 of 35" in report.text(
+    assert "was shown more after accounts got “tent”: in 24 of 76 visits after, 0 of 35" in report.text(
         "#story"
     )
     assert REACTION in report.text("#summary")

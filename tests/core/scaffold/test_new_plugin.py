@@ -24,11 +24,11 @@ def test_the_generated_plugin_passes_its_own_tests(tmp_path, install_project):
     ("name", "suggestion"),
     [
         ("My-Shop", "my_shop"),
-        ("xray_shop", "shop"),
-        ("../shop", "shop"),
+        ("xray_stall", "stall"),
+        ("../stall", "stall"),
         ("9gag", "gag"),
-        ("shop_", "shop"),
-        ("shop\n", "shop"),
+        ("stall_", "stall"),
+        ("stall\n", "stall"),
         ("", "myshop"),
         ("магазин", "myshop"),
         ("a" * 5000, "a" * 24),
@@ -49,15 +49,15 @@ def test_a_taken_name_is_refused(tmp_path, name):
 
 
 def test_what_exists_is_left_untouched(tmp_path):
-    mine = tmp_path / "xray_shop" / "README.md"
+    mine = tmp_path / "xray_stall" / "README.md"
     mine.parent.mkdir()
     mine.write_text("mine")
-    with pytest.raises(XRayError, match="xray_shop exists already"):
-        write_plugin("shop", tmp_path)
+    with pytest.raises(XRayError, match="xray_stall exists already"):
+        write_plugin("stall", tmp_path)
     with pytest.raises(XRayError, match="exists already"):
         write_recipe(mine)
     with pytest.raises(XRayError, match="Cannot write"):
-        write_plugin("shop", mine)
+        write_plugin("stall", mine)
     assert list(mine.parent.iterdir()) == [mine] and mine.read_text() == "mine"
 
 
@@ -71,7 +71,7 @@ def test_a_failure_half_way_leaves_no_folder(tmp_path, monkeypatch):
 
     monkeypatch.setattr(scaffold, "write_text", fill_the_disk)
     with pytest.raises(XRayError, match="full"):
-        write_plugin("shop", tmp_path)
+        write_plugin("stall", tmp_path)
     assert not list(tmp_path.iterdir())
 
 

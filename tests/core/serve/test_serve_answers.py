@@ -71,7 +71,7 @@ def test_only_a_confirmed_price_difference_is_mentioned(tmp_path):
     document = results(prices=[price, {**price, "output": "rope", "confirmed": False}])
     with client_of(study(tmp_path / "s", document)) as (client, _):
         soap, rope = (" ".join(each["details"]) for each in assoc(client, "soap", "rope"))
-    assert "3.1% lower with “A loan”" in soap
+    assert "3.1% lower for accounts with “A loan”" in soap
     assert "price" not in rope
 
 
@@ -80,6 +80,8 @@ def test_a_badge_never_denies_a_price_or_position_nor_outruns_a_proof(tmp_path):
     held = {**price, "output": "map", "confirmed": False, "held_back": True, "note": "Held back: time."}
     rank = {"measure": "rank", "value": "rope", "title": "Rope", "with": 1, "without": 8, "confirmed": True}
     rank |= {"rule_text": "“A tent”", "against": None, "against_text": "", "stepped": False}
+    rank |= {"input": "tent", "column": None, "same_accounts": [], "accounts_with": 8, "accounts_without": 8}
+    rank |= {"p_value": 0.001, "q_value": 0.01, "held_back": False}
     document = results(
         *(finding(output, "untargeted") for output in ("soap", "rope", "map")),
         finding("stove", unit_rule=[["tent"]], unit_proven=[]),
@@ -91,18 +93,29 @@ def test_a_badge_never_denies_a_price_or_position_nor_outruns_a_proof(tmp_path):
     assert [(each["grade"], each["label"], each["cause"]) for each in answers] == [
         ("confirmed", "Price differs", "with “A loan”"),
         ("confirmed", "Position differs", "with “A tent”"),
-        ("untargeted", "Untargeted", "no link found"),
-        ("likely", "Likely targeted", "at “A tent”"),
+        ("likely", "Held back", "price may differ with “A loan”"),
+        ("likely", "Confirmed", "cause not proven: perhaps targeted at “A tent”"),
     ]
+    standings = ["Confirmed", "Confirmed", "Held back", "Confirmed, cause not proven"]
+    assert [each["standing"] for each in answers] == standings
     assert "at position 1.0 on average" in " ".join(answers[1]["details"])
     assert "not confirmed. Held back: time." in " ".join(answers[2]["details"])
+
+
+def test_a_side_effect_is_not_badged_as_a_result(tmp_path):
+    rank = {"measure": "rank", "value": "rope", "confirmed": True, "side_effect": "New ads came."}
+    found = finding("stove", side_effect="Less was shown."), finding("rope", "untargeted")
+    with client_of(study(tmp_path / "s", results(*found, effects=[rank]))) as (client, _):
+        stove, rope = assoc(client, "stove", "rope")
+    assert (stove["label"], stove["grade"], rope["label"]) == ("Side effect", "unknown", "Untargeted")
+    assert "Less was shown." in stove["details"][0] and "New ads came." in " ".join(rope["details"])
 
 
 def test_a_stepped_finding_counts_visits(tmp_path):
     visits = {"visits_seen_with": 40, "visits_with": 44, "visits_seen_without": 2, "visits_without": 52}
     with client_of(study(tmp_path / "s", results(finding("stove", stepped=True, **visits)))) as (client, _):
         (stove,) = assoc(client, "stove")
-    assert stove["details"][0] == "Shown in 40 of 44 visits after it arrived, and 2 of 52 before."
+    assert stove["details"][0] == "Shown in 40 of 44 visits after the account got it, and 2 of 52 before."
 
 
 def test_a_page_gets_a_finding_for_each_card(tmp_path):

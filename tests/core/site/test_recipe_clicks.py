@@ -99,10 +99,15 @@ def test_a_wall_that_stays_pauses_the_account(hall, tmp_path, accept):
         collected(account)
 
 
-def test_an_answer_that_was_never_given_is_noted(hall, tmp_path):
-    hall.consented = True
-    with live_account("site", tmp_path, options=hall.options()) as account:
-        assert "pages.accept (#yes) never showed" in collected(account).note
+def test_a_wall_is_answered_by_its_words_too(hall, tmp_path, monkeypatch):
+    wall = WALL.replace('<button id="yes">Yes', "We use cookies. <button>Allow all")
+    monkeypatch.setitem(globals(), "WALL", wall)
+    with live_account("site", tmp_path, options=hall.options("#yes", "necessary")) as account:
+        with pytest.raises(AccountPaused, match="did not get it past"):
+            collected(account)
+        assert not hall.consented
+    with live_account("site", tmp_path, options=hall.options("#yes", "all")) as account:
+        assert collected(account).state == "ok"
 
 
 @pytest.mark.parametrize(
@@ -110,7 +115,7 @@ def test_an_answer_that_was_never_given_is_noted(hall, tmp_path):
     [
         ('<script src="/js/CookieConsent.umd.js"></script>', "hide its banner from automated browsers"),
         ("<style>#cc-main{color:red}</style>", "hide its banner from automated browsers"),
-        ('<script type="text/plain" data-category="ads"></script>', "no pages.accept to answer"),
+        ('<script type="text/plain" data-category="ads"></script>', "no banner that XRay could find"),
         ('<script src="cookieconsent.js"></script><div id="cc-main"></div>', ""),
     ],
 )
@@ -126,7 +131,7 @@ def test_an_audit_without_consent_says_so_and_not_that_there_is_no_targeting(hal
     live = ("--live", "--yes", "--pace", 0, "--no-browser", "--accounts", 4, "--rounds", 1)
     done = xray("run", "--service", "site", *files, *live)
     said = " ".join(done.stdout.split())
-    assert "pages.accept (#yes) never showed" in said and "No targeting was found" not in said
+    assert "The chosen answer was never given" in said and "No targeting was found" not in said
 
 
 def test_only_a_browser_loads_more(hall, tmp_path):

@@ -21,14 +21,22 @@ _FOOTER_FAILED = ':has(#rhf-error:not([style*="none"]))'
 
 
 def open_page(account: Account, url: str, *, scroll: bool = False) -> Page:
-    return account.open(url, scroll=scroll, wait_for=_PAST_THE_FIREWALL)
+    return _open(account, url, "", scroll, _PAST_THE_FIREWALL)
+
+
+def _open(account: Account, url: str, context: str, scroll: bool, wait_for: str) -> Page:
+    page = account.open(url, context=context, scroll=scroll, wait_for=wait_for)
+    accept = account.options["accept"]
+    if account.answer_consent(page, "" if accept == "none" else accept):
+        return account.open(url, context=context, scroll=scroll, wait_for=wait_for)
+    return page
 
 
 def open_whole(account: Account, url: str, context: str = "") -> Page:
     """A page with all that loads late."""
     settled = f"{_PAST_THE_FIREWALL}:is({_FOOTER_LOADED}, {_FOOTER_FAILED})"
     for _ in range(_TRIES):
-        page = account.open(url, context=context, scroll=True, wait_for=settled)
+        page = _open(account, url, context, True, settled)
         if page.status >= 400 or account.read(page).state != "unavailable":
             break
     if account.browser and not page.dom().css_first(f"html{_FOOTER_LOADED}"):

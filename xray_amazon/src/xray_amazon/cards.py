@@ -38,7 +38,7 @@ _NOT_OUTPUTS = ", ".join(
         _HISTORY_STRIP,
         # Variants and editions.
         "#twister, #tmmSwatches, [data-feature-name^=twister], [data-feature-name=newerVersion]",
-        ".s-color-swatch-container, .s-color-swatch-link, .s-variation-options-link",
+        "[class*=color-swatch-container], a[class*=color-swatch], .s-variation-options-link",
         # What the seller and the customers wrote.
         "#aplus, .aplus-v2, [data-feature-name^=aplus], #productDescription",
         "#customerReviews, #reviewsMedley",
@@ -100,13 +100,17 @@ class _CardReader:
         # A product page links to many products that it does not recommend.
         recommenders = Region(self._dom, _RECOMMENDERS if subject else "body")
         carousels, own = Region(self._dom, ".a-carousel-container"), Region(self._dom, _ABOUT_THE_PRODUCT)
-        seen = set()
+        seen, in_tables = set(), set()
         for asin, card in _cards(self._dom):
+            column = asin, _table_of(card)
+            if column in in_tables:
+                continue  # a product's picture and its name are in two rows
             paid = self._is_paid(card)
             if paid or card in recommenders or (card in carousels and card not in own):
                 price = card_price(card, self._currency) or self._price_in_column(card)
                 if paid or price or card.css_first("img") or card in carousels:
                     seen.add(asin)
+                    in_tables.update([column] if column[1] else [])
                     yield card, self._output(asin, card, "ad" if paid else "recommendation", price)
         for carousel in self._dom.css("[data-a-carousel-options*=id_list]"):
             if carousel in recommenders or carousel not in own:
@@ -138,6 +142,11 @@ class _CardReader:
         rows = map(_cells, table.css("tr"))
         prices = (card_price(cells[place], self._currency) for cells in rows if len(cells) > max(place, 1))
         return next(filter(None, prices), None)
+
+
+def _table_of(card: LexborNode) -> int:
+    tables = (node.mem_id for node in lineage(card) if node.tag == "table")
+    return next(tables, 0) if card.tag in ("td", "th") else 0
 
 
 def _cells(row: LexborNode) -> list[LexborNode]:

@@ -53,7 +53,8 @@ def brand_of(card: LexborNode) -> str:
 
 def announced(link: LexborNode) -> tuple[str, str] | None:
     """The advertiser and the headline, as a brand's ad tells them to a screen reader in English."""
-    found = _ANNOUNCEMENT.match(" ".join(attribute(link, "aria-label").split()))
+    spoken = (attribute(link, "aria-label"), *(attribute(image, "alt") for image in link.css("img[alt]")))
+    found = next(filter(None, (_ANNOUNCEMENT.match(" ".join(text.split())) for text in spoken)), None)
     return (found[1], found[2]) if found else None
 
 

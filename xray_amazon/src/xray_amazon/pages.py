@@ -24,6 +24,12 @@ _SIGN_IN = (
     "form[name=signIn], #ap_login_form, #ap_email_login, form[id^=auth-], form.cvf-widget-form, "
     "form[action*='/ap/cvf/']"
 )
+# The later steps: a code, an approval, a choice of account, a new password. The shop's own pages link there.
+_SIGN_IN_STEP = (
+    "#authportal-main-section, #cvf-page-content, #ap-account-switcher-container, #auth-mfa-otpcode, "
+    "#ap-account-fixup-phone-skip-link, #resend-approval-link, input[name=otpCode], "
+    "form[action*='/ap/'], form[action*='/ax/'], input[name^='openid.']"
+)
 _SIGN_IN_LINK = "#nav-link-accountList[href*='/ap/signin'], #nav-link-accountList a[href*='/ap/signin']"
 NAVIGATION = "#navbar, #navbar-main, #nav-main"
 _STAND_IN_NAVIGATION = "[id^=navbar-backup], #nav-bb-logo"
@@ -49,6 +55,8 @@ def read_page(page: Page, marketplace: str, *, signed_in: bool) -> Reading:
         return _CAPTCHA
     if dom.css_first(_SIGN_IN) or _path(page).startswith(("/ap/", "/ax/")):
         return Reading("signed_out", note="Amazon shows its sign-in page.")
+    if dom.css_first(_SIGN_IN_STEP) and not dom.css_first(f"{NAVIGATION}, {_PRODUCT_TITLE}, {_SEARCH}"):
+        return Reading("signed_out", note="Amazon asks for another step of signing in.")
     if signed_in and dom.css_first(_SIGN_IN_LINK):
         return Reading("signed_out", note="Amazon no longer greets the account.")
 

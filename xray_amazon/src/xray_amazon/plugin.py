@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 from urllib.parse import urlencode
 
@@ -12,7 +13,7 @@ from xray_amazon.browsing import open_whole
 from xray_amazon.marketplaces import MARKETPLACES, marketplace_of
 from xray_amazon.pages import read_page
 from xray_amazon.scrubbing import scrub
-from xray_core import Item, Option, Page, Reading, Service, XRayError, hookimpl
+from xray_core import Item, Option, Page, Reading, Service, XRayError, consent_doubt, hookimpl
 
 if TYPE_CHECKING:
     from xray_core import Account, SandboxSite
@@ -27,6 +28,12 @@ OPTIONS = (
         False,
         "Pause an account that Amazon stops greeting. Implied by action=wishlist.",
         adjustable=True,
+    ),
+    Option(
+        "accept",
+        "none",
+        "Your answer to the cookie banner of European shops.",
+        choices=("none", "all", "necessary"),
     ),
     Option("search", "", "Search terms, separated by commas. Every visit reads the results of each."),
     Option("product_pages", 2, "How many of its own products an account opens in each visit."),
@@ -53,6 +60,7 @@ def describe_service(options: Mapping[str, Any]) -> Service:
     return Service(
         "Amazon",
         input_kind="product",
+        input_verb="wish-listed" if listing else "viewed",
         site=f"https://www.{options['marketplace']}",
         hosts=[host for shop in MARKETPLACES for host in (shop, f"www.{shop}")],
         pace=8,
@@ -108,7 +116,10 @@ def redact_page(page: Page) -> Page:
 
 @hookimpl
 def parse_dom(page: Page, options: Mapping[str, Any]) -> Reading:
-    return read_page(page, options["marketplace"], signed_in=_signed_in(options))
+    reading = read_page(page, options["marketplace"], signed_in=_signed_in(options))
+    if reading.state in ("ok", "empty") and (doubt := consent_doubt(page)):
+        return replace(reading, note=f"{reading.note} {doubt}".strip())
+    return reading
 
 
 @hookimpl

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from xray_amazon.markup import Region, attribute, text_of
-from xray_core import Price, parse_price
+from xray_amazon.markup import Region, attribute, lineage, text_of
+from xray_core import Price, parse_price, read_price
 
 if TYPE_CHECKING:
     from selectolax.lexbor import LexborHTMLParser, LexborNode
@@ -33,6 +33,11 @@ _OFFER = (
 )
 _TOTALS = ".a-button-text, [class*=total-amount], [class*=total-price]"  # of a bundle
 _OFFERS_IN_WORDS = "[data-cy=price-recipe], [data-cy=secondary-offer-recipe]"
+_MONEY_OFF = re.compile(
+    r"\b(off|save|coupon|cupom|cupón|promo\w*|rabatt|spare\w*|desc[ou]\w*nto|sconto|réduction|korting)\b"
+    r"|クーポン|割引",
+    re.IGNORECASE,
+)
 _BARE = re.compile(r"[\d.,\s]*")
 _ON_A_CARD = (".a-price", "[class*=price i], [id*=price i]")
 
@@ -51,8 +56,15 @@ def card_price(card: LexborNode, currency: str) -> Price | None:
     prices = (
         _read(node, currency) for node in nodes if node not in skipped and not node.css_first(_NOT_TO_PAY)
     )
-    price = next(filter(None, prices), None)
+    price = next(filter(None, prices), None) or _beside_former_price(card, skipped, currency)
     return price if price is None or price.amount else _price_to_buy(card, currency)
+
+
+def _beside_former_price(card: LexborNode, skipped: Region, currency: str) -> Price | None:
+    """In a comparison table, one box holds the price as plain text, a deal's badge and the list price."""
+    boxes = (box for box in card.css(_ON_A_CARD[1]) if box not in skipped and not box.css_first(".a-price"))
+    prices = (read_price(box, currency) for box in boxes if box.css_first(_NOT_TO_PAY))
+    return next(filter(None, prices), None)
 
 
 def _price_to_buy(card: LexborNode, currency: str) -> Price | None:
@@ -61,11 +73,17 @@ def _price_to_buy(card: LexborNode, currency: str) -> Price | None:
     for offer in card.css(_OFFERS_IN_WORDS):
         for node in offer.traverse(include_text=True):
             if node.is_text_node and node.parent and node.parent not in skipped:
-                words = node.text().split()
+                words = [] if _is_discount(node.parent, offer) else node.text().split()
                 for text in (*words, *map(" ".join, pairwise(words))):
                     if not _BARE.fullmatch(text) and (price := parse_price(text, currency)) and price.amount:
                         return price
     return None
+
+
+def _is_discount(node: LexborNode, offer: LexborNode) -> bool:
+    """Whether the row around it offers money off, and not the product."""
+    row = next(each for each in lineage(node) if each.tag == "div" or each.mem_id == offer.mem_id)
+    return bool(_MONEY_OFF.search(text_of(node if row.css_first(".a-price") else row)))
 
 
 def _first(nodes: Iterable[LexborNode], currency: str) -> Price | None:
@@ -85,4 +103,4 @@ def _read(node: LexborNode, currency: str) -> Price | None:
     # amazon.in draws its currency sign with a style.
     if drawn := re.search(r"\bcurrency([A-Z]{3})\b", attribute(node.css_first("[class*=currency]"), "class")):
         return parse_price(text, drawn[1])
-    return None if _BARE.fullmatch(text) else parse_price(text, currency)
+    return None if _BARE.fullmatch(text) else read_price(node, currency)

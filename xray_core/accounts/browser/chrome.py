@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
+import subprocess
 import sys
 import threading
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
-from xray_core.accounts.notices import tell
 from xray_core.errors import XRayError
+from xray_core.progress import tell
 
 SNAP = "/snap/bin/chromium"
 FOR_TESTING = "Google Chrome for Testing"
@@ -51,6 +54,19 @@ def find_driver() -> str:
         f"No chromedriver fits {browser}, and Selenium Manager could not download one. Check the network, or "
         "get it from https://googlechromelabs.github.io/chrome-for-testing/ and set XRAY_DRIVER to its path."
     )
+
+
+def version() -> str:
+    """Its first number is the browser's too. On Windows, the browser itself would not say."""
+    return _version_of(find_driver())
+
+
+@cache
+def _version_of(driver: str) -> str:
+    said = subprocess.run([driver, "--version"], capture_output=True, text=True, check=False).stdout
+    if not (found := re.search(r"\d+(\.\d+)+", said)):
+        raise XRayError(f"{driver} does not say its version. Set XRAY_DRIVER to the path of chromedriver.")
+    return found[0]
 
 
 def reject_driver(driver: str) -> None:

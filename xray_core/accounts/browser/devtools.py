@@ -26,10 +26,10 @@ class DevTools:
 
     def __init__(self, port: int, timeout: float) -> None:
         self.listeners: dict[str, Callable[[Answer], object]] = {}
-        """By event. They run in the line's own thread, so they may `send`, and must not `call`."""
+        """By event, which names its `session`. They run in the line's thread: they may `send`, not `call`."""
         self.timeout = timeout
         self._numbers = count(1)
-        self._lost = False
+        self.lost = False
         self._awaited: dict[int, Future[Answer]] = {}
         # Both connections are made by hand, so that no proxy setting can divert them.
         index = HTTPConnection("127.0.0.1", port, timeout=timeout)
@@ -57,7 +57,7 @@ class DevTools:
             self._line.send(json.dumps({**message, "sessionId": session} if session else message))
         except (websocket.WebSocketException, OSError) as error:
             raise ConnectionError(error) from error
-        if self._lost:  # just now, so nobody would end the wait
+        if self.lost:  # just now, so nobody would end the wait
             raise ConnectionError("The browser has gone.")
         return answer
 
@@ -74,12 +74,12 @@ class DevTools:
                 message = json.loads(text)
                 if "id" not in message:
                     if listener := self.listeners.get(message["method"]):
-                        listener(message.get("params", {}))
+                        listener({**message.get("params", {}), "session": message.get("sessionId", "")})
                 elif "error" in message:
                     self._awaited.pop(message["id"]).set_exception(Refused(message["error"]["message"]))
                 else:
                     self._awaited.pop(message["id"]).set_result(message["result"])
-        self._lost = True
+        self.lost = True
         self._plug.close()
         while self._awaited:
             self._awaited.popitem()[1].set_exception(ConnectionError("The browser has gone."))

@@ -3,16 +3,24 @@
 from __future__ import annotations
 
 import threading
-from collections import defaultdict
+from contextlib import suppress
+from itertools import product
 
-from xray_core.accounts.browser.devtools import Answer, DevTools, Refused
+from xray_core.accounts.browser.devtools import Answer, Refused
+from xray_core.accounts.browser.targets import Targets
 from xray_core.accounts.devices import Device, brands
 from xray_core.accounts.persona import NONE, Persona
 from xray_core.accounts.places import coordinates
 from xray_core.errors import XRayError
 
-# Whatever starts is held until it has its settings, so that not even its first request goes without.
-_HOLD_NEWCOMERS: Answer = {"autoAttach": True, "waitForDebuggerOnStart": True, "flatten": True}
+_AGAIN_AFTER = (0.02, 0.1, 0.3, 0.6)  # seconds, since a frame outlives the news of its end a little
+# Bidders are told what these say, and Safari has none of them.
+_AS_SAFARI = """{
+  const all = Object.getPrototypeOf(navigator);
+  for (const name of ["userAgentData", "deviceMemory", "connection"]) delete all[name];
+  delete globalThis.NavigatorUAData;
+  if ("vendor" in all) Object.defineProperty(all, "vendor", {get: () => "Apple Computer, Inc."});
+}"""
 
 
 def is_needed(persona: Persona) -> bool:
@@ -21,49 +29,68 @@ def is_needed(persona: Persona) -> bool:
 
 
 def arrival(persona: Persona, url: str) -> Answer:
-    """The parameters of Page.navigate. The referrer goes whole, as it does over plain HTTP."""
+    """The parameters of Page.navigate, for a sign-in. The referrer goes whole, as it does over plain HTTP."""
     return {"url": url, "referrer": persona.referrer, "referrerPolicy": "unsafeUrl"}
 
 
 class Emulation:
-    """It lasts as long as the line does."""
-
-    def __init__(self, line: DevTools, persona: Persona) -> None:
-        self._line, self._persona = line, persona
-        self.sessions: dict[str, str] = {}  # by target
-        self._attached: defaultdict[str, threading.Event] = defaultdict(threading.Event)
+    def __init__(self, targets: Targets, persona: Persona) -> None:
+        """Before the targets begin."""
+        self._targets, self._line, self._persona = targets, targets.line, persona
         self._version = ""
-
-    def begin(self, tab: str) -> None:
-        if not is_needed(self._persona):
+        self._members: set[str] = set()  # their sessions
+        self._changed = threading.Event()
+        if not is_needed(persona):
             return
-        line = self._line
-        self._version = line.call("", "Browser.getVersion")["product"].partition("/")[2]
-        if self._persona.location:
-            setting = "denied" if self._persona.location == NONE else "granted"
-            line.call("", "Browser.setPermission", permission={"name": "geolocation"}, setting=setting)
-        attached = self._attached[tab]
-        line.listeners["Target.attachedToTarget"] = self._equip
-        line.call("", "Target.setAutoAttach", **_HOLD_NEWCOMERS)
-        if not attached.wait(line.timeout):
-            raise TimeoutError
-        # Again, to hear the answers: an account that lacks its level would spoil the comparison.
+        self._version = self._line.call("", "Browser.getVersion")["product"].partition("/")[2]
+        if persona.location:
+            setting = "denied" if persona.location == NONE else "granted"
+            self._line.call("", "Browser.setPermission", permission={"name": "geolocation"}, setting=setting)
+        targets.equip_with(self._equip)
+        if persona.languages or persona.timezone:
+            targets.on_change = self._note_change
+            threading.Thread(target=self._keep_up, daemon=True).start()
+
+    def confirm(self, tab: str) -> None:
+        """Again, to hear the answers: an account that lacks its level would spoil the comparison."""
         for method, parameters in self._commands("page").items():
             try:
-                line.call(self.sessions[tab], f"Emulation.{method}", **parameters)
+                self._line.call(self._targets.sessions[tab], f"Emulation.{method}", **parameters)
             except Refused as error:
                 raise XRayError(
                     f"This Chrome refused {method} ({error}). Update it, or choose another level in --vary."
                 ) from error
 
-    def _equip(self, event: Answer) -> None:
-        session, target, send = event["sessionId"], event["targetInfo"], self._line.send
-        for method, parameters in self._commands(target["type"]).items():
-            send(session, f"Emulation.{method}", **parameters)
-        send(session, "Target.setAutoAttach", **_HOLD_NEWCOMERS)
-        send(session, "Runtime.runIfWaitingForDebugger")
-        self.sessions[target["targetId"]] = session
-        self._attached[target["targetId"]].set()
+    def _equip(self, session: str, kind: str) -> None:
+        for method, parameters in self._commands(kind).items():
+            self._line.send(session, f"Emulation.{method}", **parameters)
+        if (device := self._persona.device) and device.is_safari:
+            if kind in ("page", "iframe"):
+                self._line.send(session, "Page.enable")
+                self._line.send(
+                    session, "Page.addScriptToEvaluateOnNewDocument", source=_AS_SAFARI, runImmediately=True
+                )
+            else:
+                self._line.send(session, "Runtime.evaluate", expression=_AS_SAFARI)
+        self._members.add(session)
+
+    def _note_change(self, ended: str) -> None:
+        self._members.discard(ended)
+        self._changed.set()
+
+    def _keep_up(self) -> None:
+        """The first frame of a process holds these two for all others in it, and takes them when it goes."""
+        given = self._commands("iframe")
+        shared = {name: given[name] for name in ("setLocaleOverride", "setTimezoneOverride") if name in given}
+        with suppress(ConnectionError):
+            while not self._line.lost:
+                pauses = [0, *_AGAIN_AFTER] if self._changed.wait(1) else []
+                self._changed.clear()
+                for pause in pauses:
+                    if self._changed.wait(pause):
+                        break
+                    for session, (method, parameters) in product(list(self._members), shared.items()):
+                        self._line.send(session, f"Emulation.{method}", **parameters)
 
     def _commands(self, kind: str) -> dict[str, Answer]:
         persona, commands = self._persona, dict[str, Answer]()
@@ -98,6 +125,7 @@ def _identity(device: Device, version: str) -> Answer:
             "architecture": "" if device.handheld else "x86",
             "model": device.model,
             "mobile": device.handheld,
+            "formFactors": ["Mobile" if device.handheld else "Desktop"],
         }
     return identity
 

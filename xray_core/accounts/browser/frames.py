@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 import secrets
+from concurrent.futures import Future, wait
 from contextlib import suppress
 from dataclasses import dataclass
 from html import escape
@@ -14,15 +15,16 @@ from urllib.parse import urlsplit
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode, SelectolaxError
 
-from xray_core.accounts.browser.devtools import DevTools, Refused
+from xray_core.accounts.browser.devtools import Answer, DevTools, Refused
 from xray_core.errors import XRayError
 from xray_core.model import anchor
 
 MOST_FRAMES = 200
 FRAME_PATIENCE = 5  # seconds, for a frame whose script never yields
-_SCRIPT = "".join(
-    Path(__file__).with_name(name).read_text(encoding="utf-8") for name in ("frames.js", "pictures.js")
-)
+# The extension must read a page just as an audit does, and Chrome loads no file from outside its folder.
+_SHARED = Path(__file__).parents[2] / "serve/extension/page/frames.js"
+_OWN = [Path(__file__).with_name(name) for name in ("pictures.js", "dwelling.js")]
+_SCRIPT = "".join(file.read_text("utf-8") for file in (_SHARED, *_OWN))
 
 
 @dataclass(frozen=True)
@@ -44,10 +46,44 @@ class Tab:
     def __init__(self, line: DevTools, target: str, sessions: dict[str, str]) -> None:
         """A screenshot undoes the screen that another session imitates, so those `sessions` are used."""
         self.line, self.target, self._sessions = line, target, sessions
+        self._soundings: dict[str, Future[Answer]] = {}  # by session: unanswered while its frame hangs
 
     @property
     def session(self) -> str:
         return self._attach(self.target)
+
+    @property
+    def url(self) -> str:
+        return str(self.line.call("", "Target.getTargetInfo", targetId=self.target)["targetInfo"]["url"])
+
+    def beside(self, target: str) -> Tab:
+        return Tab(self.line, target, self._sessions)
+
+    def in_page(self, script: str, *arguments: object) -> Any:
+        """Run the body of an async function among the top page's own scripts."""
+        return self._call(script, arguments)
+
+    def beside_page(self, script: str, *arguments: object) -> Any:
+        """As `in_page`, but neither the page's scripts nor its content security policy have a say."""
+        world = self.line.call(
+            self.session,
+            "Page.createIsolatedWorld",
+            frameId=self.target,
+            worldName="xray-calls",
+            contentSecurityPolicy="",
+        )
+        return self._call(script, arguments, contextId=world["executionContextId"])
+
+    def sound_frames(self) -> None:
+        """Wait for all of other sites' frames at once, so that those that hang cost one wait between them."""
+        self._soundings = {session: each for session, each in self._soundings.items() if not each.done()}
+        fresh = {}
+        for other in self.line.call("", "Target.getTargets")["targetInfos"]:
+            with suppress(Refused):
+                if other["type"] == "iframe" and not self._hangs(session := self._attach(other["targetId"])):
+                    fresh[session] = self.line.send(session, "Runtime.evaluate", expression="0")
+        wait(fresh.values(), FRAME_PATIENCE)
+        self._soundings |= fresh
 
     def top(self) -> Frame:
         return self._enter(self.session, self.target, None)
@@ -76,6 +112,11 @@ class Tab:
             if not other.get("openerId") and not other.get("subtype")
         ]
 
+    def _call(self, script: str, arguments: object, **where: object) -> Any:
+        call = f"(async function () {{ {script}\n }})(...{json.dumps(arguments)})"
+        answer = self._result(self.session, self.line.timeout, expression=call, returnByValue=True, **where)
+        return answer.get("value")
+
     def _attach(self, target: str) -> str:
         if target not in self._sessions:
             self.line.call("", "Target.getTargets")  # Chrome knows a late frame as a target only once asked
@@ -83,7 +124,12 @@ class Tab:
             self._sessions[target] = attached["sessionId"]
         return self._sessions[target]
 
+    def _hangs(self, session: str) -> bool:
+        return session in self._soundings and not self._soundings[session].done()
+
     def _enter(self, session: str, frame_id: str, owner: Element | None) -> Frame:
+        if self._hangs(session):
+            raise TimeoutError
         asked = self.line.send(session, "Page.createIsolatedWorld", frameId=frame_id, worldName="xray")
         world = asked.result(FRAME_PATIENCE if owner else self.line.timeout)
         frame = Frame(session, world["executionContextId"], owner)
@@ -91,14 +137,13 @@ class Tab:
         return frame
 
     def _evaluate(self, frame: Frame, expression: str, *, by_value: bool = True) -> dict[str, Any]:
-        answer = self.line.send(
-            frame.session,
-            "Runtime.evaluate",
-            expression=expression,
-            contextId=frame.world,
-            returnByValue=by_value,
-            awaitPromise=True,
-        ).result(FRAME_PATIENCE if frame.owner else self.line.timeout)
+        patience = FRAME_PATIENCE if frame.owner else self.line.timeout
+        return self._result(
+            frame.session, patience, expression=expression, contextId=frame.world, returnByValue=by_value
+        )
+
+    def _result(self, session: str, patience: float, **how: object) -> dict[str, Any]:
+        answer = self.line.send(session, "Runtime.evaluate", awaitPromise=True, **how).result(patience)
         if "exceptionDetails" in answer:
             raise Refused(answer["result"].get("description", ""))
         result: dict[str, Any] = answer["result"]
@@ -127,12 +172,18 @@ class Copy:
 
     def first_shown(self, selector: str) -> Element | None:
         elements = (self.element(anchor(node)) for node in self.select(selector))
-        return next((element for element in elements if element and self._is_shown(element)), None)
+        return next((element for element in elements if element and self.is_shown(element)), None)
 
-    def _is_shown(self, element: Element) -> bool:
+    def is_shown(self, element: Element) -> bool:
         with suppress(Refused, TimeoutError):
             shown = self.tab.run(element.frame, "isShown", element.number)
-            return bool(shown) and (not element.frame.owner or self._is_shown(element.frame.owner))
+            return bool(shown) and (not element.frame.owner or self.is_shown(element.frame.owner))
+        return False
+
+    def is_in_sight(self, element: Element) -> bool:
+        with suppress(Refused, TimeoutError):
+            seen = self.tab.run(element.frame, "isInSight", element.number)
+            return bool(seen) and (not element.frame.owner or self.is_in_sight(element.frame.owner))
         return False
 
     def _copy(self, frame: Frame) -> tuple[str, str]:
@@ -141,13 +192,16 @@ class Copy:
         how = {"deep": self._deep, "framed": bool(frame.owner), "name": name, "token": token}
         copied = self.tab.run(frame, "copy", how)
         self.loading |= bool(frame.owner) and copied["loading"]
+        if copied["frames"] and not frame.owner:
+            self.tab.sound_frames()
         filling = {}
         for inner in copied["frames"]:
             url, html = "", ""
-            if len(self._frames) < MOST_FRAMES:
-                with suppress(Refused, TimeoutError):
-                    url, html = self._copy(self.tab.within(Element(frame, inner["number"])))
-            self.loading |= inner["shown"] and inner["due"] and url in ("", "about:blank")
+            with suppress(TimeoutError):  # a frame that hangs is not on its way
+                if len(self._frames) < MOST_FRAMES:
+                    with suppress(Refused):
+                        url, html = self._copy(self.tab.within(Element(frame, inner["number"])))
+                self.loading |= inner["shown"] and inner["due"] and url in ("", "about:blank")
             if url.startswith("chrome-error:"):
                 url, html = "", ""
             filling[f"{token}-url-{inner['number']}-"] = escape(url)

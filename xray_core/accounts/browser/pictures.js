@@ -94,7 +94,8 @@ Object.assign(xray, {
 
   /** An animation changes the look without changing the document. */
   outline(number) {
-    const look = { outline: "4px solid #e6007e", outlineOffset: "-4px" };
+    const isOneLine = this.boxOf(number).height < 60; // such as a price, which an inner outline would hide
+    const look = { outline: "4px solid #e6007e", outlineOffset: isOneLine ? "2px" : "-4px" };
     this.outlines.push(this.elements[number].animate([look, look], { fill: "forwards" }));
   },
 

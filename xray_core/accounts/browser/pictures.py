@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from base64 import b64decode
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
@@ -21,17 +22,17 @@ TALLEST_OVERVIEW = 8000
 WHOLE_FRAME = -1  # in place of an element's number
 
 
-def photograph(tab: Tab, cards: Mapping[str, Element]) -> dict[str, bytes]:
+def photograph(tab: Tab, cards: Mapping[str, Element], seconds: float) -> dict[str, bytes]:
     """A JPEG of each card that can be shown whole and uncovered."""
     pictures = {}
-    for key, (picture, _) in _tour(tab, cards).items():
+    for key, (picture, _) in _tour(tab, cards, seconds).items():
         picture.thumbnail(LARGEST)
         picture.save(file := BytesIO(), "JPEG", quality=80)
         pictures[key] = file.getvalue()
     return pictures
 
 
-def outlined(tab: Tab, cards: Collection[Element]) -> bytes:
+def outlined(tab: Tab, cards: Collection[Element], seconds: float) -> bytes:
     """A PNG of the whole page. It may show the owner's details, so no study keeps it."""
     framed = {}
     for number, card in enumerate(cards):
@@ -41,7 +42,7 @@ def outlined(tab: Tab, cards: Collection[Element]) -> bytes:
                 framed[str(number)] = card
     # Another site's frame is blank unless it is in view, so those cards are pasted in.
     tab.line.call(tab.session, "Emulation.setScrollbarsHidden", hidden=True)  # as in the whole page's shot
-    cutouts = _tour(tab, framed).values()
+    cutouts = _tour(tab, framed, seconds).values()
     size = tab.line.call(tab.session, "Page.getLayoutMetrics")["cssContentSize"]
     clip = {**size, "height": min(size["height"], TALLEST_OVERVIEW), "scale": 1}
     page = _screenshot(tab, clip=clip, captureBeyondViewport=True)
@@ -56,13 +57,13 @@ def outlined(tab: Tab, cards: Collection[Element]) -> bytes:
     return file.getvalue()
 
 
-def _tour(tab: Tab, cards: Mapping[str, Element]) -> dict[str, Cutout]:
+def _tour(tab: Tab, cards: Mapping[str, Element], seconds: float) -> dict[str, Cutout]:
     """Scroll to each card, and then back. Cards on one screen share a screenshot."""
-    top, left = tab.frames[0], dict(cards)
+    top, left, end = tab.frames[0], dict(cards), time.monotonic() + seconds
     cutouts: dict[str, Cutout] = {}
     start = tab.run(top, "view")
     for _ in range(MOST_SCREENS):
-        if not left:
+        if not left or time.monotonic() > end:
             break
         key, first = next(iter(left.items()))
         if not _place(tab, first):

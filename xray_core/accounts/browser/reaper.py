@@ -10,6 +10,7 @@ import secrets
 import subprocess
 import sys
 import threading
+import time
 from contextlib import suppress
 from typing import Any
 
@@ -61,6 +62,12 @@ def kill_marked(mark: str) -> None:
     for process in doomed:
         with suppress(*_UNREADABLE):
             process.kill()
+
+
+def await_exit(mark: str, seconds: float) -> None:
+    end = time.monotonic() + seconds
+    while any(flag(mark) in command for _, command in commands()) and time.monotonic() < end:
+        time.sleep(0.1)
 
 
 def commands() -> list[tuple[psutil.Process, str]]:

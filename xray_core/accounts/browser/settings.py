@@ -14,7 +14,7 @@ from typing import Any
 
 from xray_core.accounts.browser import chrome, reaper
 from xray_core.accounts.persona import Persona
-from xray_core.files.folders import private_folder
+from xray_core.files.private_folders import private_folder
 from xray_core.files.writing import write_text
 
 WINDOW = "--window-size=1366,1000"
@@ -31,6 +31,10 @@ _UNUSED_FEATURES = (
     "WebUIReloadButton",
 )
 HEADLESS = ("--headless", "--disable-gpu", f"--disable-features={','.join(_UNUSED_FEATURES)}")
+# With no window, Chrome tells pages that there is nothing to point with.
+_MOUSE = (
+    "--blink-settings=primaryPointerType=4,availablePointerTypes=4,primaryHoverType=2,availableHoverTypes=2"
+)
 # The rules know only wildcards. The last digit keeps out names, such as 127.0.0.1.example.com.
 _ONLY_LOOPBACK = ", ".join(["MAP * ~NOTFOUND", *(f"EXCLUDE 127.*.*.*{digit}" for digit in range(10))])
 
@@ -56,6 +60,12 @@ def flags(profile: Path, persona: Persona, *, live: bool, relay: str = "") -> li
         shared += [f"--proxy-server={relay}", "--proxy-bypass-list=<-loopback>"]
     if persona.languages:
         shared.append(f"--accept-lang={','.join(persona.languages)}")
+    # These two hold for the whole browser, and so where a command to one tab or frame does not reach.
+    if persona.timezone:
+        shared.append(f"--time-zone-for-testing={persona.timezone}")
+    if persona.device:
+        agent = persona.device.user_agent(chrome.version())
+        shared += [f"--user-agent={agent}", "--enable-features=UACHOverrideBlank"]
     if sys.platform == "win32":
         shared.append("--do-not-de-elevate")  # or an administrator's Chrome starts another, and exits
     elif os.geteuid() == 0:
@@ -66,13 +76,14 @@ def flags(profile: Path, persona: Persona, *, live: bool, relay: str = "") -> li
 def headless(persona: Persona) -> list[str]:
     """Other sites' frames see the browser's own screen, whatever their page is told."""
     if not (device := persona.device):
-        return list(HEADLESS)
+        return [*HEADLESS, _MOUSE]
     width, height = (int(side * device.pixel_ratio) for side in device.screen)
-    return [*HEADLESS, f"--screen-info={{{width}x{height} devicePixelRatio={device.pixel_ratio}}}"]
+    screen = f"--screen-info={{{width}x{height} devicePixelRatio={device.pixel_ratio}}}"
+    return [*HEADLESS, screen, *[_MOUSE] * (not device.handheld)]
 
 
 def preferences(persona: Persona) -> dict[str, object]:
-    blocked = persona.cookies == "blocked"
+    blocked = persona.blocks_third_party_cookies
     chosen: dict[str, object] = {
         # The usual first tab is a search engine's page: a visit that the study did not plan.
         "newtab_page_location_override": "about:blank",
@@ -82,6 +93,8 @@ def preferences(persona: Persona) -> dict[str, object]:
     }
     if persona.languages:
         chosen["intl.accept_languages"] = chosen["intl.selected_languages"] = ",".join(persona.languages)
+    if persona.referrer:
+        chosen["net.network_prediction_options"] = 2  # never, or Chrome connects to the referring site
     if persona.proxy:
         chosen["webrtc.ip_handling_policy"] = "disable_non_proxied_udp"  # or a page learns the real address
     return chosen

@@ -1,10 +1,11 @@
 // Waits until a loaded page has settled, scrolling it to the bottom if asked, and returns it.
-const [scroll, waitFor, quietMs, patienceMs, done] = arguments;
+const [scroll, waitFor, quietMs, patienceMs, leftMs] = arguments;
+const end = performance.now() + leftMs; // of all waiting
 const MAX_SCREENS = 40; // feeds that never end
 const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 async function until(condition, deadline = performance.now() + patienceMs) {
-  while (!condition() && performance.now() < deadline) await pause(3);
+  while (!condition() && performance.now() < Math.min(deadline, end)) await pause(3);
 }
 
 // All observers are told in one task, in any order, so the page's lazy loaders have heard by the next task.
@@ -18,13 +19,18 @@ async function laidOut() {
 
 async function scrollThrough() {
   const watch = watchPage();
-  const deadline = performance.now() + 3 * patienceMs; // for the whole scroll, as a feed may never be quiet
+  const deadline = Math.min(end, performance.now() + 3 * patienceMs); // a feed may never be quiet
+  const hurry = (performance.now() + deadline) / 2; // from then on, only the bottom is waited at
   const atBottom = () => scrollY + innerHeight >= document.documentElement.scrollHeight - 2;
   for (let screen = 0; screen < MAX_SCREENS && performance.now() < deadline; screen++) {
-    const before = scrollY;
+    const [before, calls] = [scrollY, watch.calls()];
     scrollBy({ top: innerHeight, behavior: "instant" });
     await laidOut();
-    if (scrollY > before && !atBottom()) continue;
+    if (scrollY > before && !atBottom()) {
+      // What this screen has asked for may be drawn only while it is in view.
+      if (watch.calls() > calls) await until(() => watch.quietFor(100), Math.min(hurry, performance.now() + 2000));
+      continue;
+    }
     watch.stir();
     await until(() => watch.quietFor(quietMs), Math.min(deadline, performance.now() + patienceMs));
     if (atBottom() || scrollY === before) break;
@@ -38,7 +44,7 @@ async function afterClick(watch) {
   watch.stop();
 }
 
-(async () => {
+try {
   const status = performance.getEntriesByType("navigation")[0]?.responseStatus || 200;
   if (status < 400 && location.protocol !== "chrome-error:") {
     if (window.xrayWatch) await afterClick(window.xrayWatch);
@@ -47,4 +53,6 @@ async function afterClick(watch) {
   }
   const body = document.documentElement.outerHTML.toWellFormed();
   return { url: location.href, status, body };
-})().then(done, (error) => done({ error: String(error) }));
+} catch (error) {
+  return { error: String(error) };
+}

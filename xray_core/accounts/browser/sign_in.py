@@ -18,12 +18,13 @@ from urllib.parse import urljoin
 from xray_core.accounts.access import Access
 from xray_core.accounts.browser import chrome, emulation, reaper, settings
 from xray_core.accounts.browser.devtools import DevTools, Refused
+from xray_core.accounts.browser.targets import Targets
 from xray_core.accounts.persona import Persona
 from xray_core.accounts.profiles import profile_folder, profile_owner
 from xray_core.accounts.proxies import proxy_of
 from xray_core.accounts.relay import Relay
 from xray_core.errors import XRayError
-from xray_core.files.folders import private_folder
+from xray_core.files.private_folders import private_folder
 from xray_core.plugins.plugin import Plugin, sides
 
 PATIENCE = 30  # seconds, for the browser to start or to quit
@@ -33,7 +34,7 @@ Process = subprocess.Popen[bytes]
 
 def sign_in(study: Path, account: str, plugin: Plugin, levels: Mapping[str, str]) -> None:
     """Open each of the account's profiles in turn, until the person presses Enter or quits the browser."""
-    persona = Persona.of(levels)
+    persona = Persona.of(levels, plugin.service)
     pages: dict[str, list[str]] = {}
     for role, side in sides(plugin).items():
         owner = profile_owner(plugin.service, role)
@@ -137,7 +138,9 @@ def _connect(port: int, process: Process) -> DevTools | None:
 def _open(line: DevTools, persona: Persona, urls: Sequence[str]) -> None:
     try:
         tabs = [line.call("", "Target.createTarget", url="about:blank")["targetId"] for _ in urls]
-        emulation.Emulation(line, persona).begin(tabs[0])
+        levels = emulation.Emulation(targets := Targets(line), persona)
+        targets.begin(tabs[0])
+        levels.confirm(tabs[0])
         for tab, url in zip(tabs, urls, strict=True):
             session = line.call("", "Target.attachToTarget", targetId=tab, flatten=True)["sessionId"]
             line.send(session, "Page.navigate", **emulation.arrival(persona, url))

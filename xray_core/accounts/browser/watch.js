@@ -2,6 +2,7 @@
 function watchPage() {
   let active = performance.now();
   let pending = 0;
+  let calls = 0;
   const stir = () => (active = performance.now());
   const watched = [
     [window, "fetch"],
@@ -11,6 +12,7 @@ function watchPage() {
     const plain = owner[name];
     owner[name] = function (...given) {
       pending++;
+      calls++;
       return plain.apply(this, given).finally(() => {
         pending--;
         stir();
@@ -22,6 +24,7 @@ function watchPage() {
   observer.observe(document, { childList: true, subtree: true });
   return {
     stir,
+    calls: () => calls,
     quietFor: (ms) => !pending && performance.now() - active >= ms,
     stop() {
       observer.disconnect();

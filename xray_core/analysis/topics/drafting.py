@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 
 from xray_core.analysis.topics.sentences import SentenceModel
 from xray_core.analysis.topics.texts import Topic
-from xray_core.files.labels import Drafted
+from xray_core.files.data.labels import Drafted
 from xray_core.progress import Progress
 
 THRESHOLD = 0.25  # a cosine; docs/data.md has what other values gave

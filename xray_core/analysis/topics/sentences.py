@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import json
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -13,14 +12,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from xray_core.analysis.topics.model_files import KIND, from_hub, in_folder
 from xray_core.errors import XRayError
 from xray_core.progress import Progress
 
 DEFAULT_MODEL = "Xenova/all-MiniLM-L6-v2"
 
-_TOKENIZER = "tokenizer.json"
-_WEIGHTS = ("onnx/model.onnx", "model.onnx")
-_KIND = f"a sentence model with {_TOKENIZER} and {_WEIGHTS[0]}"
 _MOST_TOKENS = 128
 _MOST_CHARACTERS = 2000
 _BATCH = 32
@@ -38,7 +35,7 @@ class SentenceModel:
         folder = Path(model).expanduser()
         # The name is published, and a folder's path may show who the investigator is.
         self.name = folder.resolve().name if folder.is_dir() else model
-        tokenizer, weights = _in_folder(folder) if folder.is_dir() else _from_hub(model, progress)
+        tokenizer, weights = in_folder(folder) if folder.is_dir() else from_hub(model, progress)
         onnxruntime.disable_telemetry_events()
         try:
             self._tokenizer = _tokenizer(tokenizer)
@@ -46,7 +43,7 @@ class SentenceModel:
             self._run(np.array([self._tokenizer.encode("a trial").ids]))
         except Exception as error:  # both libraries raise bare Exceptions
             raise XRayError(
-                f"The model {model} cannot be run ({str(error).strip()[:200]}). Give --model {_KIND}."
+                f"The model {model} cannot be run ({str(error).strip()[:200]}). Give --model {KIND}."
             ) from error
 
     def directions(self, texts: Sequence[str]) -> Directions:
@@ -91,32 +88,3 @@ def _tokenizer(path: Path) -> Any:
     settings = json.loads(path.read_bytes()) | {"padding": None, "truncation": cut}
     tokenizer: Any = Tokenizer.from_str(json.dumps(settings))
     return tokenizer.compile() if hasattr(tokenizer, "compile") else tokenizer
-
-
-def _in_folder(folder: Path) -> tuple[Path, Path]:
-    weights = next((folder / name for name in _WEIGHTS if (folder / name).is_file()), None)
-    if weights is None or not (folder / _TOKENIZER).is_file():
-        raise XRayError(f"{folder} holds no model that XRay can run. Give --model the folder of {_KIND}.")
-    return folder / _TOKENIZER, weights
-
-
-def _from_hub(name: str, progress: Progress) -> tuple[Path, Path]:
-    from huggingface_hub import hf_hub_download
-
-    def files(fetch: Callable[[str], str]) -> tuple[Path, Path]:
-        tokenizer = Path(fetch(_TOKENIZER))
-        with suppress(Exception):
-            return tokenizer, Path(fetch(_WEIGHTS[0]))
-        return tokenizer, Path(fetch(_WEIGHTS[1]))
-
-    # Once it is here, nothing is asked of the network, and a newer upload cannot change the labels.
-    with suppress(OSError, ValueError):
-        return files(lambda file: str(hf_hub_download(name, file, local_files_only=True)))
-    progress.say(f"Downloading the model {name} from Hugging Face. None of your data is sent.")
-    try:
-        return files(lambda file: str(hf_hub_download(name, file)))
-    except Exception as error:  # its errors depend on the HTTP library of the day
-        raise XRayError(
-            f"The model {name} is no folder here, and could not be downloaded ({type(error).__name__}). "
-            f"Check the name and your connection. --model takes the name or the folder of {_KIND}."
-        ) from error

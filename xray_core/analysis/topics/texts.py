@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from xray_core.analysis.intake import require_tables
-from xray_core.analysis.record import read_record
+from xray_core.analysis.data.design_file import read_record
+from xray_core.analysis.data.intake import require_tables
 from xray_core.errors import XRayError
-from xray_core.files.imported import read_input_names, read_titles
-from xray_core.files.layout import Layout
-from xray_core.files.lists import read_list
+from xray_core.files.data.column_roles import Layout
+from xray_core.files.data.from_files import read_input_names, read_titles
+from xray_core.files.lists.list_reader import read_list
 from xray_core.study.opening import is_study, reading
 
 MOST_TOPICS = 10_000

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from xray_core.engine import tuning
 from xray_core.engine.arrays import Bools, Floats, Ints, centred_within, pick, row_quantiles
 from xray_core.engine.design import Design
 from xray_core.engine.false_discoveries import FALSE_DISCOVERY_RATE, benjamini_hochberg
@@ -13,9 +14,8 @@ from xray_core.engine.proof.own_effect import own_tail, strata
 from xray_core.engine.proof.significance import measured_tail, rough_tail
 from xray_core.engine.rules.shapes import AND, ONE, OR, Clauses, clauses, rules_per_shape, scope_of, scopes
 
-_SHARES = {ONE: 0.8, AND: 0.1, OR: 0.1}  # of the significance level, half for more and half for less
+_SHARES = {ONE: 0.8, AND: 0.1, OR: 0.1}  # of the level, half for more and half for less. In all, one.
 _MOST_INPUTS = 4
-_ALWAYS_TESTED = 300  # rows; the others get an exact p-value only if they might be confirmed
 
 
 @dataclass(frozen=True)
@@ -34,12 +34,16 @@ def without_extremes(values: Floats) -> Floats:
 
 def worth_testing(rough: Floats) -> Bools:
     """Which of these approximate p-values deserve the exact test. Leaving out the rest is always safe."""
-    best = np.argsort(np.argsort(rough, kind="stable")) < _ALWAYS_TESTED
+    best = np.argsort(np.argsort(rough, kind="stable")) < tuning.ALWAYS_TESTED
     return np.asarray((rough < 1) & (best | (benjamini_hochberg(rough) <= 0.3)))
 
 
 def best_rules(values: Floats, design: Design) -> BestRules:
-    """For each row of `values` (NaN where missing), the rule with the strongest exact test."""
+    """For each row of `values` (NaN where missing), the rule with the strongest exact test.
+
+    Null: no input changes the row. Statistic: the total in a rule's scope, as in `measured_tail`. The levels
+    of all rules and directions add up to one, so tail / level is valid however the rule was found.
+    """
     blocks = np.where(np.isnan(values), -1, design.blocks)
     centred, known = centred_within(blocks, values), (blocks >= 0).astype(float)
     single = fits(centred, known, design)
@@ -47,11 +51,8 @@ def best_rules(values: Floats, design: Design) -> BestRules:
     has = design.held.T[first]
     fitting = [single, fits(centred, known, design, among=has), fits(centred, known, design, besides=has)]
     shapes = np.array([ONE, AND, OR])[: 3 if design.distinct > 1 else 1]
-    levels = (
-        np.array([_SHARES[s] if len(shapes) > 1 else 1 for s in shapes])
-        / 2
-        / rules_per_shape(design.distinct)[shapes]
-    )
+    parts = np.array([_SHARES[shape] if len(shapes) > 1 else 1 for shape in shapes])
+    levels = parts / 2 / rules_per_shape(design.distinct)[shapes]
     second = np.column_stack([np.abs(fit).argmax(axis=1) for fit in fitting[: len(shapes)]])
     z = np.column_stack([pick(fitting[at], second[:, [at]])[:, 0] for at in range(len(shapes))])
     pair = np.sort(np.stack([np.broadcast_to(first[:, None], second.shape), second], axis=2), axis=2)
@@ -61,19 +62,21 @@ def best_rules(values: Floats, design: Design) -> BestRules:
     near = np.abs(z) > np.abs(z[:, :1]) * (np.arange(len(shapes)) > 0)
     row, at = np.nonzero(near & (rough < 3) & worth_testing(rough.min(axis=1) / 3)[:, None])
     tails = np.ones(z.shape)
-    tails[row, at] = measured_tail(
-        values[row] * np.sign(z[row, at, None]), scopes(rules[row, at], design), design.blocks
-    )
+    signed = values[row] * np.sign(z[row, at, None])
+    tails[row, at] = measured_tail(signed, scopes(rules[row, at], design), design.blocks)
     best = np.minimum(tails / levels, 1).argmin(axis=1)[:, None]
     return BestRules(pick(rules, best)[:, 0], pick(tails, best)[:, 0], levels[best[:, 0]])
 
 
 def all_causes(values: Floats, rules: Ints, design: Design) -> list[list[Clauses]]:
-    """Each row's causes, from its best rule on. A further one must pass a test given the earlier ones."""
-    causes = [
-        _described(row, _inputs_of([clauses(rule)]), design)
-        for row, rule in zip(values, rules.tolist(), strict=True)
-    ]
+    """Each row's causes, from its best rule on. A further one must pass a test given the earlier ones.
+
+    Null: the input changes nothing among accounts that agree on those. Statistic: as in `measured_tail`,
+    within such strata, paying for every input and both directions. It is approximate: the earlier causes were
+    chosen on the same data, and Benjamini-Hochberg covers the rows of each pass, but not the passes together.
+    """
+    first = [_inputs_of([clauses(rule)]) for rule in rules.tolist()]
+    causes = [_described(row, inputs, design) for row, inputs in zip(values, first, strict=True)]
     growing = np.arange(len(values))
     while len(growing):
         given = [_inputs_of(causes[row]) for row in growing.tolist()]
@@ -83,9 +86,8 @@ def all_causes(values: Floats, rules: Ints, design: Design) -> list[list[Clauses
         z = pick(fit, best[:, None])[:, 0]
         p, choices = np.ones(len(growing)), 2 * design.distinct
         at = np.flatnonzero(rough_tail(np.abs(z)) * choices < 4 * FALSE_DISCOVERY_RATE)
-        p[at] = choices * measured_tail(
-            values[growing[at]] * np.sign(z[at, None]), design.held.T[best[at]], within[at]
-        )
+        signed = values[growing[at]] * np.sign(z[at, None])
+        p[at] = choices * measured_tail(signed, design.held.T[best[at]], within[at])
         found = np.flatnonzero(benjamini_hochberg(p) <= FALSE_DISCOVERY_RATE).tolist()
         for position in found:
             row, index = int(growing[position]), int(best[position])
@@ -100,7 +102,10 @@ def all_causes(values: Floats, rules: Ints, design: Design) -> list[list[Clauses
 def proven_causes(
     values: Floats, causes: list[list[Clauses]], signs: list[list[float]], design: Design
 ) -> list[list[int]]:
-    """For each row, the inputs among its causes whose own effect passes a test, given the others."""
+    """For each row, the inputs among its causes whose own effect passes a test, given the others.
+
+    The test is that of `own_effect`. It pays for the direction, but not for the choice of the others.
+    """
     claims = [
         (row, index, sign)
         for row, rules in enumerate(causes)
@@ -135,14 +140,14 @@ def fits(
     added = (open_to - anyway) @ design.matrix
     size, accounts = added + anyway.sum(axis=1, keepdims=True), known.sum(axis=1, keepdims=True)
     total = (centred * (open_to - anyway)) @ design.matrix + (centred * anyway).sum(axis=1, keepdims=True)
-    noise = (
-        (centred**2).sum(axis=1, keepdims=True)
-        * size
-        * (accounts - size)
-        / np.maximum(accounts * (accounts - 1), 1)
-    )
+    noise = _variance_of_total((centred**2).sum(axis=1, keepdims=True), size, accounts)
     idle = (added == 0) | (added == (open_to - anyway).sum(axis=1, keepdims=True))
     return np.where(idle, 0, total / np.sqrt(noise + 1e-18))
+
+
+def _variance_of_total(squares: Floats, size: Floats, accounts: Floats) -> Floats:
+    """Of `size` accounts drawn without replacement from some whose centred values have these `squares`."""
+    return squares * size * (accounts - size) / np.maximum(accounts * (accounts - 1), 1)
 
 
 def _fits_within(centred: Floats, within: Ints, given: list[list[int]], design: Design) -> Floats:
@@ -153,7 +158,7 @@ def _fits_within(centred: Floats, within: Ints, given: list[list[int]], design: 
         members = (pattern == kind).astype(float)
         size, accounts = members @ design.matrix, members.sum(axis=1, keepdims=True)
         squares = (centred**2 * members).sum(axis=1, keepdims=True)
-        noise += squares * size * (accounts - size) / np.maximum(accounts * (accounts - 1), 1)
+        noise += _variance_of_total(squares, size, accounts)
     return np.where(noise > 1e-12, (centred @ design.matrix) / np.sqrt(noise + 1e-18), 0)
 
 

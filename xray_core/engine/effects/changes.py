@@ -4,19 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from xray_core.engine import tuning
 from xray_core.engine.arrays import Bools, Floats, Ints, batches
 from xray_core.engine.proof.schedule_test import best_tail
 from xray_core.engine.schedule import Schedule
 
-# The ways in which a service may respond: its delay in rounds, what is left after each round, and a weight.
-_RESPONSES = ((0, 1.0, 0.34), (0, 0.75, 0.26), (0, 0.4, 0.16), (1, 1.0, 0.1), (1, 0.7, 0.08), (2, 0.9, 0.06))
-# A delay in rounds that all accounts share, on top of those, and its part of the level.
+# A delay in rounds that all accounts share, on top of a response's, and its part of the level. In all, one.
 _LAGS = ((0, 0.93), (1, 0.02), (2, 0.015), (3, 0.015), (4, 0.01), (5, 0.005), (6, 0.005))
-_SIGNAL = 12.0  # how much more a real change explains than noise does
-_UNMOVED = 0.08  # the share of accounts in which the number does something else
-_OTHER = 0.8  # the weight of other evidence, where there is any
-_WRONG_WAY = 0.1
-_MOST_TESTED = 4000
 
 
 def response(rounds: int, delay: int, kept: float) -> Floats:
@@ -31,13 +25,15 @@ def promising_changes(
     """Rows, inputs, directions and one-sided exact tails. `values` is rows by accounts by rounds, or NaN.
 
     `also` has odds from other evidence, or NaN. A pair that is left out has no chance of being confirmed.
+    The test is `schedule_tail`, on log odds of a change. The real rounds only choose which pairs to work out.
     """
 
     def log_odds(rows: Ints | slice) -> Floats:
         odds = _odds(values[rows])
         if also is not None:
-            odds = np.where(np.isnan(also[rows]), odds, _OTHER * also[rows] + (1 - _OTHER) * odds)
-        return np.log((1 - _UNMOVED) * np.minimum(odds, 10 * schedule.rounds) + _UNMOVED)
+            mixed = tuning.OTHER_EVIDENCE * also[rows] + (1 - tuning.OTHER_EVIDENCE) * odds
+            odds = np.where(np.isnan(also[rows]), odds, mixed)
+        return np.log((1 - tuning.UNMOVED) * np.minimum(odds, 10 * schedule.rounds) + tuning.UNMOVED)
 
     def later(rounds: Ints, lag: int) -> Ints:
         return np.minimum(rounds + lag, schedule.rounds)
@@ -52,9 +48,8 @@ def promising_changes(
             total[batch] = np.maximum(total[batch], lagged.transpose(1, 2, 0))
     flat = np.where(schedule.varies, total, -np.inf).ravel()
     hopeful = np.flatnonzero(flat > 0)
-    rows, falls, inputs = np.unravel_index(
-        hopeful[np.argsort(-flat[hopeful], kind="stable")[:_MOST_TESTED]], total.shape
-    )
+    best = hopeful[np.argsort(-flat[hopeful], kind="stable")[: tuning.MOST_TESTED]]
+    rows, falls, inputs = np.unravel_index(best, total.shape)
     tables = np.empty((len(rows), schedule.accounts, schedule.rounds + 1), np.float32)
     for batch in batches(len(rows), 4 * schedule.visited.size):
         tables[batch] = log_odds(rows[batch])[np.arange(len(rows[batch])), falls[batch]]
@@ -79,15 +74,16 @@ def _odds(values: Floats) -> Floats:
     # A long series could overflow, and is convincing well before that.
     power = np.minimum(visits - 1, 48) / 2
     odds = np.zeros((2, len(swing), rounds + 1), np.float32)
-    for delay, kept, weight in _RESPONSES:
+    for delay, kept, weight in tuning.RESPONSES:
         curve = response(rounds, delay, kept).T
         contrast = known @ curve**2 - (known @ curve) ** 2 / visits
         telling = (contrast > 1e-3) & (spread > 1e-12)
         fit = np.clip(swing @ curve / np.sqrt(np.where(telling, contrast * spread, np.inf)), -1, 1)
-        either = np.exp(-power * np.log1p(-(fit**2) * _SIGNAL / (1 + _SIGNAL))) / np.sqrt(1 + _SIGNAL)
+        explained = fit**2 * tuning.SIGNAL / (1 + tuning.SIGNAL)
+        either = np.exp(-power * np.log1p(-explained)) / np.sqrt(1 + tuning.SIGNAL)  # a Bayes factor
         lean = np.tanh(fit * np.sqrt(2 * power))
         odds += weight * np.where(telling, either * np.stack([1 + lean, 1 - lean]), 1)
     # Scaled up without limit, the faint odds of a fall would mark a clear rise as well as those of a rise.
     means = odds[..., :-1].mean(axis=2, keepdims=True)
-    odds /= np.maximum(means, _WRONG_WAY * means[::-1]) + 1e-20
+    odds /= np.maximum(means, tuning.WRONG_WAY * means[::-1]) + 1e-20
     return np.asarray(odds.reshape(2, rows, accounts, -1).swapaxes(0, 1))

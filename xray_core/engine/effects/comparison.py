@@ -7,6 +7,7 @@ from math import comb
 
 import numpy as np
 
+from xray_core.engine import tuning
 from xray_core.engine.arrays import Bools, Floats, Ints, batches, centred_within, row_quantiles
 from xray_core.engine.design import Design
 from xray_core.engine.effects.causes import fits, without_extremes, worth_testing
@@ -15,8 +16,6 @@ from xray_core.engine.false_discoveries import FALSE_DISCOVERY_RATE
 from xray_core.engine.proof.order import neighbours
 from xray_core.engine.proof.significance import measured_tail, rough_tail
 from xray_core.engine.schedule import Schedule
-
-_FEWEST_WITNESSES = 4  # accounts that differ from the usual one
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,12 @@ class Order:
 
 
 def compare_fixed(values: Floats, design: Design, asked: Bools, order: Order | None) -> Compared:
-    """`values` is rows by accounts, or NaN, and `asked` says which inputs to test."""
+    """`values` is rows by accounts, or NaN, and `asked` says which inputs to test.
+
+    Null: the input does not change the row's number. Statistic: its holders' total, as in `measured_tail`,
+    whose tail is doubled for the choice of direction. The shuffles ignore the other inputs, so if one of
+    those has an effect, it is exact only where they were placed independently.
+    """
     values = values.copy()
     rough, z = np.ones((2, len(values), design.inputs), np.float32)
     questions = 0
@@ -60,9 +64,8 @@ def compare_fixed(values: Floats, design: Design, asked: Bools, order: Order | N
         p = np.ones(len(pairs))
         for batch in batches(len(pairs), design.accounts):
             at = pairs[batch]
-            p[batch] = 2 * measured_tail(
-                values[rows[at]] * directions[at, None], design.held.T[inputs[at]], blocks
-            )
+            signed = values[rows[at]] * directions[at, None]
+            p[batch] = 2 * measured_tail(signed, design.held.T[inputs[at]], blocks)
         return np.minimum(p, 1)
 
     unguarded = p_within(design.blocks, np.arange(len(rows)))
@@ -74,19 +77,23 @@ def compare_fixed(values: Floats, design: Design, asked: Bools, order: Order | N
 
 
 def compare_stepped(values: Floats, schedule: Schedule, asked: Bools, also: Floats | None = None) -> Compared:
-    """`values` is rows by accounts by rounds, or NaN. `also` is as for `promising_changes`."""
+    """`values` is rows by accounts by rounds, or NaN. `also` is as for `promising_changes`.
+
+    Null: the row's numbers, and which are missing, do not depend on when the input arrived. Statistic: the
+    sum over accounts of the log odds of a change at the real round. The odds and the count of `questions`
+    never see the schedule, so it is as exact as `schedule_tail`. The better direction's tail is doubled.
+    """
     moving = (np.abs(own_swings(values)[0]) > 1e-7).any(axis=2).sum(axis=1)
-    answerable = np.flatnonzero(moving >= min(_FEWEST_WITNESSES, schedule.accounts))
+    answerable = np.flatnonzero(moving >= min(tuning.FEWEST_WITNESSES, schedule.accounts))
     rows, inputs, directions, tails = promising_changes(
         values[answerable], schedule, None if also is None else also[answerable]
     )
-    order = np.argsort(tails, kind="stable")
-    _, first = np.unique((rows * schedule.inputs + inputs)[order], return_index=True)  # the better direction
-    best = order[first][asked[inputs[order[first]]]]
-    p = np.minimum(2 * tails[best], 1)
-    return Compared(
-        answerable[rows[best]], inputs[best], directions[best], p, p, len(answerable) * int(asked.sum())
-    )
+    lowest_first = np.argsort(tails, kind="stable")
+    _, first = np.unique((rows * schedule.inputs + inputs)[lowest_first], return_index=True)
+    better = lowest_first[first]  # of each pair's two directions
+    better = better[asked[inputs[better]]]
+    p, questions = np.minimum(2 * tails[better], 1), len(answerable) * int(asked.sum())
+    return Compared(answerable[rows[better]], inputs[better], directions[better], p, p, questions)
 
 
 def _answerable(values: Floats, design: Design) -> Bools:
@@ -97,4 +104,4 @@ def _answerable(values: Floats, design: Design) -> Bools:
     fewer = np.minimum(holders, accounts - holders)
     ways = np.array([[comb(n, k) for k in range(5)] for n in range(42)])
     enough = ways[np.minimum(accounts, 41), np.minimum(fewer, 4)] >= 2 / FALSE_DISCOVERY_RATE
-    return np.asarray(enough & (unusual[:, None] >= np.minimum(fewer, _FEWEST_WITNESSES)))
+    return np.asarray(enough & (unusual[:, None] >= np.minimum(fewer, tuning.FEWEST_WITNESSES)))

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from xray_core.engine.arrays import Bools, Floats, Ints
-from xray_core.engine.effects.sizes import fit_sizes
+from xray_core.engine.effects.effect_sizes import fit_sizes
 from xray_core.engine.schedule import Schedule
 
 _GRAIN = 2.0**30  # so that the order of the entries never shows in a result
@@ -21,6 +21,10 @@ class Contrast:
     margin: float  # of their difference; infinite where the accounts are too few to tell
     accounts_inside: int
     accounts_outside: int
+
+    @property
+    def difference(self) -> float:
+        return self.inside - self.outside
 
 
 @dataclass(frozen=True)
@@ -45,21 +49,27 @@ class Measurements:
         shared = np.bincount(self.sitting)[self.sitting] > 1
         cells = (self.row.astype(np.int64) * self.visits[0] + self.account) * self.visits[1] + self.round
         size = self.rows * self.visits[0] * self.visits[1]
-        return _means(cells[shared], _relative(self.sitting, self.tested)[shared], size).reshape(
-            -1, *self.visits
-        )
+        relative = _relative(self.sitting, self.tested)
+        return _means(cells[shared], relative[shared], size).reshape(-1, *self.visits)
 
     @cached_property
     def starts(self) -> Ints:
         return np.searchsorted(self.row, np.arange(self.rows + 1))
 
-    def contrast(self, row: int, inside: Bools) -> Contrast | None:
-        """The means in and out of a scope (accounts by rounds), over the sittings that had both."""
-        part = slice(self.starts[row], self.starts[row + 1])
-        if part.start == part.stop:
+    def contrast(
+        self, row: int, inside: Bools, alike: Bools | None = None, *, rough: bool = False
+    ) -> Contrast | None:
+        """The means in and out of a scope (accounts by rounds), over the sittings that had both.
+
+        With `alike`, accounts are compared only with those that agree with them in it. A `rough` contrast
+        has only its means, which take far less time.
+        """
+        if row >= self.rows or (part := slice(self.starts[row], self.starts[row + 1])).start == part.stop:
             return None
         sitting, value = self.sitting[part] - self.sitting[part].min(), self.value[part]
         account, turn = self.account[part], self.round[part]
+        if alike is not None:
+            sitting = 2 * sitting + alike[account]
         has = inside[account, turn]
         lever = _relative(sitting, has.astype(float))
         if not (mixed := lever != 0).any():
@@ -67,6 +77,8 @@ class Measurements:
         means = [
             float(np.average(value[side], weights=np.abs(lever[side]))) for side in (lever > 0, lever < 0)
         ]
+        if rough:
+            return Contrast(means[0], means[1], np.inf, 0, 0)
         cells, visits = (account * self.visits[1] + turn)[mixed], self.visits[0] * self.visits[1]
         y, x = (_means(cells, each[mixed], visits) for each in (_relative(sitting, value), lever))
         witness = np.repeat(np.arange(self.visits[0]), self.visits[1]) if self.visits[1] > 1 else None
@@ -115,6 +127,5 @@ def _relative(sitting: Ints, values: Floats) -> Floats:
 
 def _means(groups: Ints, values: Floats, size: int) -> Floats:
     sizes = np.bincount(groups, minlength=size)
-    return np.asarray(
-        np.bincount(groups, np.rint(values * _GRAIN), size) / _GRAIN / np.where(sizes > 0, sizes, np.nan)
-    )
+    sums = np.bincount(groups, np.rint(values * _GRAIN), size) / _GRAIN
+    return np.asarray(sums / np.where(sizes > 0, sizes, np.nan))

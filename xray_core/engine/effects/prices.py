@@ -12,8 +12,8 @@ import numpy as np
 from xray_core.engine.arrays import Bools, Floats, group_medians, row_quantiles
 from xray_core.engine.design import Design
 from xray_core.engine.effects.causes import all_causes, best_rules, proven_causes, without_extremes
+from xray_core.engine.effects.effect_sizes import fit_sizes
 from xray_core.engine.effects.sightings import PriceSightings
-from xray_core.engine.effects.sizes import fit_sizes
 from xray_core.engine.false_discoveries import FALSE_DISCOVERY_RATE
 from xray_core.engine.proof.guards import Guard
 from xray_core.engine.proof.order import collected_apart
@@ -21,6 +21,7 @@ from xray_core.engine.proof.significance import presence_tail
 from xray_core.engine.rules.shapes import Clauses, clauses, scope_of
 
 SAME = 1e-6  # in the logarithm of a price
+_Namer = Callable[[Clauses, Floats], Clauses]  # from a rule and the mark-ups, the rule to name
 
 
 @dataclass(slots=True)
@@ -74,17 +75,25 @@ def compare_prices(
         ]
         varying = np.flatnonzero(np.nanmax(markups, axis=1) - np.nanmin(markups, axis=1) > SAME)
         if len(varying):
-            _examine(
-                [found[at] for at in varying.tolist()],
-                batch if len(varying) == len(found) else batch.of(varying),
-                design,
-                named,
-            )
+            differing = batch if len(varying) == len(found) else batch.of(varying)
+            _examine([found[at] for at in varying.tolist()], differing, design, named)
         results += found
     return results
 
 
-def _level_namer(design: Design, instead: Mapping[int, int]) -> Callable[[Clauses, Floats], Clauses]:
+def without_inputs(seen: PriceSightings) -> list[PriceResult]:
+    """A result with no cause, for each product that two accounts saw in the same sitting."""
+    shared = seen.where((np.bincount(seen.sitting, np.abs(seen.relative(seen.account))) > 0)[seen.sitting])
+    typical = group_medians(shared.product, shared.price, seen.products).tolist()
+    pairs = np.unique(shared.product.astype(np.int64) * seen.accounts + shared.account)
+    products, accounts = np.unique(pairs // seen.accounts, return_counts=True)
+    return [
+        PriceResult(product, number, typical[product], typical[product])
+        for product, number in zip(products.tolist(), accounts.tolist(), strict=True)
+    ]
+
+
+def _level_namer(design: Design, instead: Mapping[int, int]) -> _Namer:
     other_levels = cache(design.other_levels)
 
     def named(rule: Clauses, markups: Floats) -> Clauses:
@@ -100,20 +109,14 @@ def _level_namer(design: Design, instead: Mapping[int, int]) -> Callable[[Clause
     return named
 
 
-def _examine(
-    results: list[PriceResult],
-    seen: PriceSightings,
-    design: Design,
-    named: Callable[[Clauses, Floats], Clauses],
-) -> None:
+def _examine(results: list[PriceResult], seen: PriceSightings, design: Design, named: _Namer) -> None:
     scores = without_extremes(seen.markups)
     best = best_rules(scores, design)
     p = np.minimum(best.tail / best.level, 1)
     hopeful = np.flatnonzero(p <= FALSE_DISCOVERY_RATE)
     rules = [[clauses(rule)] for rule in best.rules.tolist()]
-    for row, causes in zip(
-        hopeful.tolist(), all_causes(scores[hopeful], best.rules[hopeful], design), strict=True
-    ):
+    several = all_causes(scores[hopeful], best.rules[hopeful], design)
+    for row, causes in zip(hopeful.tolist(), several, strict=True):
         rules[row] = causes
     rules = [[named(rule, markups) for rule in each] for each, markups in zip(rules, scores, strict=True)]
     number = np.array([len(each) for each in rules])
@@ -157,9 +160,8 @@ def _measure(
         ):
             result.causes.append(Cause(each[nth], *figures))
     medians = group_medians(2 * seen.product + rows_inside[0], seen.price, 2 * seen.products).reshape(-1, 2)
-    for result, pair in zip(
-        results, np.where(np.isnan(medians), medians[:, ::-1], medians).tolist(), strict=True
-    ):
+    medians = np.where(np.isnan(medians), medians[:, ::-1], medians)
+    for result, pair in zip(results, medians.tolist(), strict=True):
         result.price_without, result.price_with = pair
 
 
@@ -191,7 +193,10 @@ def _apply_guards(results: list[PriceResult], levels: Floats, seen: PriceSightin
 
 
 def _switch_tail(seen: PriceSightings, scope: Bools, effect: float) -> float:
-    """A sign test on consecutive prices across the scope's edge: discrimination goes both ways, drift one."""
+    """A sign test on consecutive prices across the scope's edge: discrimination goes both ways, drift one.
+
+    Null: a step is as likely down as up. Steps share prices, so it is approximate. It only ever holds back.
+    """
     order = np.lexsort((seen.account, seen.time))
     steps = np.diff(scope[seen.account[order]].astype(int)) * np.diff(seen.price[order]) * np.sign(effect)
     agree, total = int((steps > 0).sum()), int((steps != 0).sum())

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from xray_core.engine.arrays import Floats, Ints, batches, rows_of
+from xray_core.engine.arrays import Bools, Floats, Ints, batches, rows_of
 
 _GRAIN = 2.0**24  # multiples of its inverse add up exactly, so that the order of the rows never matters
 
@@ -30,19 +30,11 @@ class PriceSightings:
     def of(self, products: Ints) -> PriceSightings:
         """The rows of some products, which are renumbered by their position in `products`."""
         rows, position = rows_of(self.product, products)
-        sitting = self.sitting[rows]
-        sitting = sitting - sitting.min() if len(rows) else sitting
-        return PriceSightings(
-            position,
-            self.account[rows],
-            sitting,
-            self.time[rows],
-            self.price[rows],
-            len(products),
-            self.accounts,
-        )
+        some = self.where(rows)
+        sitting = some.sitting - some.sitting.min() if len(rows) else some.sitting
+        return replace(some, product=position, sitting=sitting, products=len(products))
 
-    def where(self, kept: NDArray[np.bool_]) -> PriceSightings:
+    def where(self, kept: Bools | Ints) -> PriceSightings:
         columns = ("product", "account", "sitting", "time", "price")
         return replace(self, **{name: getattr(self, name)[kept] for name in columns})
 

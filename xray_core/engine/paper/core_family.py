@@ -68,6 +68,7 @@ def _intersecting(accounts: Bools, without: list[int]) -> list[int]:
 
 
 def _beyond_luck(missed: int, total: int, miss_chance: float, subsets: int) -> bool:
+    """A binomial tail under the paper's coin flips, paying for all `subsets`. It confirms nothing."""
     if missed > (1 - THRESHOLD) * total + 1e-9:
         return False
     steps = np.arange(missed)

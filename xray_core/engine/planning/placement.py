@@ -96,6 +96,10 @@ def _check_size(inputs: int, accounts: int) -> None:
     if accounts < (needed := fewest_accounts(inputs)):
         subject = "1 input needs" if inputs == 1 else f"{inputs} inputs need"
         raise XRayError(f"Too few accounts: {subject} at least {needed} accounts, not {accounts}.")
+    require_few_pairs(inputs, accounts)
+
+
+def require_few_pairs(inputs: int, accounts: int) -> None:
     if inputs * accounts > MOST_CELLS:
         raise XRayError(
             f"{inputs:,} inputs in {accounts:,} accounts is past the limit of {MOST_CELLS:,} pairs. "

@@ -7,7 +7,7 @@ from math import ceil, log
 import numpy as np
 
 from xray_core.engine.arrays import Ints
-from xray_core.engine.planning.placement import MOST_CELLS, generator
+from xray_core.engine.planning.placement import generator, require_few_pairs
 from xray_core.errors import XRayError
 
 USUAL_ACCOUNTS = 8
@@ -33,11 +33,7 @@ def require_size(inputs: int, accounts: int, rounds: int) -> None:
         )
     if not 2 <= rounds <= MOST_ROUNDS:
         raise XRayError(f"A stepped audit has from 2 to {MOST_ROUNDS} rounds, not {rounds}. Change --rounds.")
-    if inputs * accounts > MOST_CELLS:
-        raise XRayError(
-            f"{inputs:,} inputs in {accounts:,} accounts is past the limit of {MOST_CELLS:,} pairs. "
-            "Use fewer accounts or split the inputs into several studies."
-        )
+    require_few_pairs(inputs, accounts)
 
 
 def require_accounts(accounts: int) -> None:

@@ -1,4 +1,10 @@
-"""Test whether targeting outlives the removal of its input."""
+"""Test whether targeting outlives the removal of its input.
+
+Two nulls: removal lowers nothing (kept against removed), and leaves nothing behind (removed against never
+held). Statistic: as in `significance`, between those two arms. The first rests on the random choice of whom
+to remove from. The second is approximate, as the finding was picked on the same accounts, whose lasting
+traits count again. Both ignore blocks, and each has its own Benjamini-Hochberg correction.
+"""
 
 from __future__ import annotations
 

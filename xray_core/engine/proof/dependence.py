@@ -1,7 +1,8 @@
 """Whether an output depends on the placement at all: a p-value that pays for the search of rules.
 
-The significance level is divided in advance among all possible rules (a weighted Bonferroni bound), so
-the p-value is valid however the tested rules were chosen, and whether or not the model is right.
+Null: no input affects the output. Each rule is put to the test in `significance`, and a guard can only raise
+the result. The level is divided in advance among all possible rules (a weighted Bonferroni bound), so the
+p-value is valid however the tested rules were chosen, and whether or not the model is right.
 """
 
 from __future__ import annotations
@@ -73,7 +74,5 @@ def _test(
     proof.p[outputs] = np.minimum(proof.p[outputs], tails.max(axis=0) / level)
     plain = tails[Guard.NONE] / level
     better = plain < proof.unguarded[outputs]
-    proof.unguarded[outputs[better]], proof.guard[outputs[better]] = (
-        plain[better],
-        tails.argmax(axis=0)[better],
-    )
+    proof.unguarded[outputs[better]] = plain[better]
+    proof.guard[outputs[better]] = tails.argmax(axis=0)[better]

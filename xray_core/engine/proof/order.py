@@ -1,4 +1,8 @@
-"""Accounts that were collected one group after another differ in time too, and services change with time."""
+"""Accounts that were collected one group after another differ in time too, and services change with time.
+
+This is a screen and no test. Its thresholds are judgement: they decide which results must pass again among
+neighbours in time, and so how slight a confounding slips through where the order was not random.
+"""
 
 from __future__ import annotations
 
@@ -29,10 +33,8 @@ def collected_apart(clock: Floats, scopes: Bools, blocks: Ints, *, many: bool = 
     sides = (blocks >= 0) & np.stack([scopes, ~scopes])
     first, last = np.where(sides, when, np.inf).min(axis=2), np.where(sides, when, -np.inf).max(axis=2)
     separate = ((last[0] < first[1]) | (last[1] < first[0])) & (spread > 1)
-    return np.asarray(
-        (timed > 1e-9)
-        & (separate | (np.maximum(trend, runs) > _BEYOND_LUCK + 2 * np.log(max(1, len(scopes))) * many))
-    )
+    luck = _BEYOND_LUCK + 2 * np.log(max(1, len(scopes))) * many
+    return np.asarray((timed > 1e-9) & (separate | (np.maximum(trend, runs) > luck)))
 
 
 def neighbours(clock: Floats, blocks: Ints) -> Ints:

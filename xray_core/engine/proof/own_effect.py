@@ -1,4 +1,10 @@
-"""Whether a named input matters itself: it is shuffled among accounts that agree on the rule's others."""
+"""Whether a named input matters itself: it is shuffled among accounts that agree on the rule's others.
+
+Null: this input changes nothing, whatever those others do. Statistic: as in `significance`, within the finer
+strata. That is exact in a full factorial and for inputs drawn independently, and approximate where they were
+swapped apart. The choice of the input and of the others is paid for. Its direction, the number of outputs and
+repeated looks are not, so this is a further hurdle for what is confirmed, with no error rate of its own.
+"""
 
 from __future__ import annotations
 

@@ -1,7 +1,9 @@
-"""Exact randomisation tests.
+"""The exact randomisation test of a fixed design.
 
-Each account gets one of three scores. The share of all within-block shuffles of the accounts that put
-as large a total inside a rule's scope then has a closed form, so no shuffle is ever drawn.
+Null: each account would have been shown the same under any placement, so within a block all shuffles of the
+accounts were equally likely. Statistic: the total score inside a rule's scope, where each account gets one of
+three scores without regard to the placement. The share of all shuffles with as large a total has a closed
+form, so none is ever drawn. It is one-sided, and for one rule: the callers pay for their search.
 """
 
 from __future__ import annotations
@@ -10,10 +12,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from xray_core.engine import tuning
 from xray_core.engine.arrays import Bools, Floats, Ints, row_quantiles, row_sums
 
 _TOP = 4  # the high score; the low one is 0 and the middle one lies between
-_GRADES, _LARGEST_GRADED_BLOCK = 24, 40
 _SMALLEST = 1e-300
 
 
@@ -26,11 +28,8 @@ def three_scores(values: Floats) -> Ints:
         upper = lifted > ((middle + high) / 2).astype(values.dtype)
         lower = lifted <= ((low + middle) / 2).astype(values.dtype)
         between = ~(upper | lower)
-        low, middle, high = (
-            _mean(lifted, lower, low),
-            _mean(lifted, between, middle),
-            _mean(lifted, upper, high),
-        )
+        low, high = _mean(lifted, lower, low), _mean(lifted, upper, high)
+        middle = _mean(lifted, between, middle)
     step = np.clip(np.rint(_TOP * (middle - low) / np.maximum(high - low, 1e-12)), 1, _TOP - 1)
     scores: Ints = upper * np.int8(_TOP) + between * step.astype(np.int8)
     return scores
@@ -38,9 +37,8 @@ def three_scores(values: Floats) -> Ints:
 
 def _mean(values: Floats, members: Bools, otherwise: Floats) -> Floats:
     size = np.count_nonzero(members, axis=1)[:, None]
-    return np.where(
-        size > 0, np.einsum("ka,ka->k", values, members)[:, None] / np.maximum(size, 1), otherwise
-    )
+    total = np.einsum("ka,ka->k", values, members)[:, None]
+    return np.where(size > 0, total / np.maximum(size, 1), otherwise)
 
 
 def shuffle_tail(scores: Ints, scopes: Bools, blocks: Ints) -> Floats:
@@ -75,13 +73,18 @@ def presence_tail(present: Bools, scopes: Bools, blocks: Ints) -> Floats:
 
 
 def measured_tail(values: Floats, scopes: Bools, blocks: Ints) -> Floats:
-    """`shuffle_tail` for measurements, by row and account. NaN is an account with no measurement."""
+    """`shuffle_tail` for measurements, by row and account.
+
+    An account with NaN takes no part, so the null includes that the placement did not decide who has one.
+    """
     blocks = np.where(np.isnan(values), -1, blocks)
     filled = np.where(blocks >= 0, values, np.nan_to_num(row_quantiles(values, 0.5))[:, None])
     lifted = filled - filled.min(axis=1, keepdims=True)
-    grades = np.rint(lifted / np.maximum(lifted.max(axis=1, keepdims=True), 1e-12) * _GRADES).astype(int)
+    scaled = lifted / np.maximum(lifted.max(axis=1, keepdims=True), 1e-12)
+    grades = np.rint(scaled * tuning.GRADES).astype(int)
     # Many accounts do not need the precision, and neither do two values.
-    fine = (row_sums(blocks).max(axis=1) <= _LARGEST_GRADED_BLOCK) & (grades % _GRADES).any(axis=1)
+    few = row_sums(blocks).max(axis=1) <= tuning.LARGEST_GRADED_BLOCK
+    fine = few & (grades % tuning.GRADES).any(axis=1)
     tails = np.ones(len(values))
     tails[~fine] = shuffle_tail(three_scores(lifted[~fine]), scopes[~fine], blocks[~fine])
     for row in np.flatnonzero(fine).tolist():
@@ -94,7 +97,7 @@ def _graded_tail(grades: Ints, scope: Bools, blocks: Ints) -> float:
     chances: Floats = np.ones(1)
     for block in set(blocks[scope].tolist()) - {-1}:
         drawn = int(scope[blocks == block].sum())
-        ways = np.zeros((drawn + 1, (drawn + 1) * _GRADES + 1))  # by accounts drawn, and their total
+        ways = np.zeros((drawn + 1, (drawn + 1) * tuning.GRADES + 1))  # by accounts drawn, and their total
         ways[0, 0] = 1
         for grade in grades[blocks == block].tolist():
             ways[1:, grade:] += ways[:-1, : ways.shape[1] - grade]
@@ -115,9 +118,8 @@ def _total_chances(size: int, middles: int, highs: int, drawn: int, step: int) -
     reach = min(lows, drawn)
     by_number[drawn - reach : drawn + 1] = _log_choose(lows)[reach::-1] - _log_choose(size)[drawn]
     some_middle, some_high = np.arange(min(middles, drawn) + 1)[:, None], np.arange(min(highs, drawn) + 1)
-    logs = (
-        by_number[some_middle + some_high] + _log_choose(middles)[some_middle] + _log_choose(highs)[some_high]
-    )
+    lows_fill_up = by_number[some_middle + some_high]
+    logs = lows_fill_up + _log_choose(middles)[some_middle] + _log_choose(highs)[some_high]
     return np.bincount((step * some_middle + _TOP * some_high).ravel(), np.exp(logs).ravel()).astype(float)
 
 

@@ -47,6 +47,7 @@ class Inference(Leading):
     """Each output's first rule is the one that stands the best chance in the test."""
 
     activity: Activity
+    from_contexts: Floats  # the log odds that an output's contexts add, or 0
 
 
 def infer(design: Design, counts: Floats, beside: Beside | None, seed: int) -> Inference:
@@ -68,7 +69,7 @@ def infer(design: Design, counts: Floats, beside: Beside | None, seed: int) -> I
         promising = np.flatnonzero(np.minimum(*doubts) < 0.9)
     weigher.weigh(promising, weigher.width, rules, evidence)
     untargeted, given_some = weigher.priors.refined(rules, evidence, promising)
-    return Inference(rules, evidence, untargeted, given_some, weigher.activity)
+    return Inference(rules, evidence, untargeted, given_some, weigher.activity, weigher.from_contexts)
 
 
 class _Weigher:
@@ -81,6 +82,7 @@ class _Weigher:
         self.width = _THOROUGH if design.accounts < _MANY_ACCOUNTS else _BRISK
         self.activity = Activity.even(design.accounts)
         self.excess = 0.5
+        self.from_contexts = np.zeros(len(counts))
 
     def learn(self, sample: Ints) -> None:
         counts = self.counts[sample]
@@ -112,6 +114,8 @@ class _Weigher:
             rows = outputs[batch]
             counts = self.counts[rows]
             hints = self._hints(self.contexts.likelihoods(rows) if self.contexts else None)
+            if hints is not None:
+                self.from_contexts[rows] = np.maximum(hints.max(axis=1) - np.log(design.inputs), 0)
             listed = self._list(counts, width, hints)
             inside = scopes(listed.rules, design)
             data = likelihoods(counts, inside, self.activity, self.excess)
@@ -120,10 +124,8 @@ class _Weigher:
             promise = np.maximum(listed.fit, 0) ** 2 / 2 + chance_in_test[listed.rules[..., 0]]
             rank[np.arange(len(rows)), np.where(listed.real, promise, -np.inf).argmax(axis=1)] = np.inf
             top = largest(rank, rules.shape[1])
-            rules[rows, : top.shape[1]], evidence[rows, : top.shape[1]] = (
-                pick(listed.rules, top),
-                pick(weight, top),
-            )
+            rules[rows, : top.shape[1]] = pick(listed.rules, top)
+            evidence[rows, : top.shape[1]] = pick(weight, top)
 
     def _measure(self, counts: Floats, untargeted: Floats) -> None:
         self.activity = measure_activity(counts, untargeted)

@@ -147,17 +147,14 @@ def _drop_logs(counts: Floats, seen_in_scope: Floats, activity: Activity, typica
     repeats = np.maximum(counts - 1, 0)
     total = repeats.sum(axis=1)[:, None, None] + np.float32(1e-4)
     exposure = ((counts > 0) @ activity.volume)[:, None, None] + np.float32(1e-4)
-    total_in, exposure_in = (
-        seen_in_scope @ repeats[..., None],
-        _times(seen_in_scope, activity.volume[:, None]),
-    )
+    total_in = seen_in_scope @ repeats[..., None]
+    exposure_in = _times(seen_in_scope, activity.volume[:, None])
     total_out, exposure_out = np.maximum(total - total_in, 0), np.maximum(exposure - exposure_in, 1e-4)
     mean = total / (exposure_in + _DROPS * exposure_out)
 
     def fit(displays: Floats, chances: Floats, rate: Floats) -> Floats:
-        return np.asarray(
-            -displays * np.log1p(1 / (rate * excess)) - chances / excess * np.log1p(rate * excess)
-        )
+        extra = rate * excess
+        return np.asarray(-displays * np.log1p(1 / extra) - chances / excess * np.log1p(extra))
 
     logs = fit(total_in, exposure_in, mean) + fit(total_out, exposure_out, mean * _DROPS)
     return logs - logs[..., :1]

@@ -8,7 +8,7 @@ from xray_core.engine.arrays import Floats, Ints, batches, pick, softmax
 from xray_core.engine.design import tally
 from xray_core.engine.rules.shapes import ARITY, NOT, SHAPES, rules_per_shape, shares
 
-_TARGETED = 0.3
+TARGETED_AT_FIRST = 0.3
 _SHAPE_WEIGHT = 5.0  # the starting values count as this many outputs
 _APPEAL_WEIGHT = 2.0  # and, for each input, as this many
 # By shape, which of a, b and c attract the output. A suppressing input does not.
@@ -18,7 +18,7 @@ _ATTRACTS = (np.arange(3) < ARITY[:, None]) & (np.arange(len(SHAPES)) != NOT)[:,
 class RulePriors:
     def __init__(self, inputs: int) -> None:
         self._inputs = inputs
-        self._start = _TARGETED * shares(inputs)
+        self._start = TARGETED_AT_FIRST * shares(inputs)
         self._shapes = self._start
         self._rules = np.maximum(rules_per_shape(inputs), 1)
 

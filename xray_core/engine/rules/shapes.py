@@ -80,6 +80,11 @@ def clauses(rule: Sequence[int]) -> Clauses:
     return [[inputs[position] for position in part] for part in SHAPES[shape].clauses]
 
 
+def is_part(part: Sequence[int], rule: Sequence[int]) -> bool:
+    """Whether `part` names only some of the inputs of `rule`."""
+    return part[0] != NOT and set(part[1 : 1 + ARITY[part[0]]]) < set(rule[1 : 1 + ARITY[rule[0]]])
+
+
 def scope_of(rule: Clauses, design: Design) -> Bools:
     """The accounts that satisfy any OR of ANDs."""
     inside = np.zeros(design.accounts, bool)

@@ -4,24 +4,28 @@ from __future__ import annotations
 
 import numpy as np
 
+from xray_core.engine import tuning
 from xray_core.engine.arrays import Bools, Floats, Ints, group_medians, row_quantiles
 from xray_core.engine.effects.changes import promising_changes
 from xray_core.engine.effects.comparison import compare_stepped
+from xray_core.engine.effects.effect_sizes import fit_sizes
 from xray_core.engine.effects.measurements import measurements
 from xray_core.engine.effects.prices import SAME, Cause, PriceResult
 from xray_core.engine.effects.sightings import PriceSightings
-from xray_core.engine.effects.sizes import fit_sizes
 from xray_core.engine.false_discoveries import FALSE_DISCOVERY_RATE
 from xray_core.engine.proof.guards import Guard
 from xray_core.engine.schedule import Schedule
-from xray_core.engine.stepped.spells import LATEST_EDGE, Spell, best_spell
+from xray_core.engine.stepped.effect_periods import LATEST_EDGE, Spell, best_spell
 
 _MOST_CAUSES = 4
-_CLEAR_SHIFT = 4.0  # in usual deviations over the root of the accounts: about two standard errors of a median
 
 
 def compare_stepped_prices(seen: PriceSightings, turn: Ints, schedule: Schedule) -> list[PriceResult]:
-    """A result for each product that several accounts saw in one round. `turn` is each sighting's round."""
+    """A result for each product that several accounts saw in one round. `turn` is each sighting's round.
+
+    Null: no input changes the price. Each is put to `compare_stepped`, and pays for all (Bonferroni).
+    Spells and sizes are fitted afterwards, and are not tested.
+    """
     if not schedule.distinct or not len(turn):
         return []
     logs = measurements(seen.product, seen.account, turn, 0 * turn, np.log(seen.price), schedule)
@@ -47,13 +51,8 @@ def compare_stepped_prices(seen: PriceSightings, turn: Ints, schedule: Schedule)
         _measure(result, inputs, spells, visits, schedule)
         if len(pairs) and result.causes[0].effect * tested.directions[pairs[0]] > 0:
             result.p = result.unguarded = float(p[pairs[0]])
-            result.proven = [
-                index
-                for index, cause, direction in zip(
-                    inputs, result.causes, tested.directions[pairs], strict=True
-                )
-                if cause.effect * direction > 0
-            ]
+            agrees = np.array([cause.effect for cause in result.causes]) * tested.directions[pairs] > 0
+            result.proven = tested.inputs[pairs][agrees].tolist()
             _guard_listing(result, ~np.isnan(visits), schedule)
     return results
 
@@ -66,7 +65,7 @@ def _against_the_unmoved(scores: Floats) -> Floats:
     moves = np.diff(scores, axis=2).swapaxes(1, 2)
     common = row_quantiles(moves.reshape(-1, accounts), 0.5).reshape(products, rounds - 1)
     noise = row_quantiles(np.abs(moves - common[..., None]).reshape(products, -1), 0.5)[:, None]
-    clear = np.abs(common) * np.sqrt((~np.isnan(moves)).sum(axis=2)) > _CLEAR_SHIFT * noise
+    clear = np.abs(common) * np.sqrt((~np.isnan(moves)).sum(axis=2)) > tuning.CLEAR_SHIFT * noise
     return np.asarray(scores - np.pad(np.where(clear, common, 0).cumsum(axis=1), ((0, 0), (1, 0)))[:, None])
 
 

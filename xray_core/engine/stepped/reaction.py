@@ -28,10 +28,8 @@ def reaction(values: Floats, onsets: Ints) -> Reaction | None:
     length = int(np.append(visits < max(_FEWEST_VISITS, visits[0] / 4), True).argmax())
     if length < 2 or not earlier.any():
         return None
-    before, curve = (
-        float(values[earlier].mean()),
-        np.bincount(age[later], values[later])[:length] / visits[:length],
-    )
+    before = float(values[earlier].mean())
+    curve = np.bincount(age[later], values[later])[:length] / visits[:length]
     if curve.max() <= before:
         return None
     strong = np.flatnonzero(curve >= (before + curve.max()) / 2)

@@ -42,9 +42,8 @@ class Timing:
         kernel[:, 0] /= 2  # what was there before the first visit may have been there for long
         kernel[0, 0] += 0.5
         flat = (odds[..., ::-1] if backwards else odds).reshape(-1, rounds + 1)
-        return np.asarray(
-            np.log((1 - self.stray) * (flat @ kernel) + self.stray, dtype=np.float32).reshape(odds.shape)
-        )
+        by_arrival = (1 - self.stray) * (flat @ kernel) + self.stray
+        return np.asarray(np.log(by_arrival, dtype=np.float32).reshape(odds.shape))
 
     def with_others(self) -> list[tuple[Timing, float]]:
         """This timing and a few unlike it, with weights: one advertiser may be much slower than the rest."""
@@ -52,25 +51,38 @@ class Timing:
         return [(self, 1 - _UNUSUAL_PART * len(others)), *others]
 
 
-def scores_at_any_pace(odds: Floats, usual: Timing, schedule: Schedule, *, backwards: bool = False) -> Floats:
-    """Like `scores`, from the odds of each onset, for outputs that need not keep to the usual timing."""
+def fits(logs: Floats, schedule: Schedule) -> Floats:
+    """Outputs by inputs: the log odds of the input's real rounds."""
+    total = np.zeros((len(logs), schedule.inputs), np.float32)
+    for account, arrival in enumerate(schedule.arrival):
+        total += logs[:, account, arrival]
+    return np.where(schedule.varies, total, np.float32(-1e4))
+
+
+def fits_at_any_pace(odds: Floats, usual: Timing, schedule: Schedule, *, backwards: bool = False) -> Floats:
+    """Like `fits`, from the odds of each onset, for outputs that need not keep to the usual timing."""
     each = [
-        scores(timing.logs(odds, backwards=backwards), schedule) + np.float32(np.log(weight))
+        fits(timing.logs(odds, backwards=backwards), schedule) + np.float32(np.log(weight))
         for timing, weight in usual.with_others()
     ]
     return np.asarray(np.logaddexp.reduce(each))
 
 
+def fits_by_luck(logs: Floats, schedule: Schedule) -> Floats:
+    """Outputs by inputs: the log of the mean odds, were the input's rounds drawn again.
+
+    It is about 0 unless the study has grown. Then any input fits whose stretch of rounds holds the onsets.
+    """
+    total = np.zeros((len(logs), schedule.inputs), np.float32)
+    if draws := schedule.draws:
+        for account, kind in enumerate(draws.kind):
+            total += np.log(np.exp(logs[:, account]) @ draws.chances.T.astype(np.float32))[:, kind]
+    return np.where(schedule.varies, total, np.float32(0))
+
+
 def scores(logs: Floats, schedule: Schedule) -> Floats:
     """Outputs by inputs: the log e-value of the input's real rounds."""
-    total = np.zeros((len(logs), schedule.inputs), np.float32)
-    for account, arrival in enumerate(schedule.arrival):
-        total += logs[:, account, arrival]
-        if draws := schedule.draws:
-            total -= np.log(np.exp(logs[:, account]) @ draws.chances.T.astype(np.float32))[
-                :, draws.kind[account]
-            ]
-    return np.where(schedule.varies, total, np.float32(-1e4))
+    return fits(logs, schedule) - fits_by_luck(logs, schedule)
 
 
 class TimingEvidence:
@@ -88,9 +100,8 @@ class TimingEvidence:
         self._inputs = schedule.inputs
 
     def learnt_from(self, inputs: Bools) -> Timing:
-        fit = np.log1p(
-            _TARGETED / self._inputs * (self._evidence[..., inputs] - 1).sum(axis=2, dtype=float)
-        ).sum(axis=1)
+        gain = (self._evidence[..., inputs] - 1).sum(axis=2, dtype=float)
+        fit = np.log1p(_TARGETED / self._inputs * gain).sum(axis=1)
         belief = softmax(self._prior + fit / 2)  # halved, since outputs often move together
         return Timing(
             belief @ np.array([each.delays for each in self._candidates]),

@@ -5,27 +5,34 @@ from __future__ import annotations
 import gzip
 import json
 from base64 import b64encode
-from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from hashlib import sha256
 from pathlib import Path
+from urllib.parse import quote, urlencode
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from xray_core.analysis.evidence import Evidence
-from xray_core.analysis.result_rows import Row
+from xray_core import spelling
+from xray_core.analysis.claim import Finding
+from xray_core.analysis.measures.presence import PRESENCE, kind_of
+from xray_core.analysis.measures.price import money
+from xray_core.analysis.measures.registry import EFFECTS, largest_first
+from xray_core.analysis.results.evidence import Evidence
 from xray_core.errors import XRayError
 from xray_core.files.writing import write_text
 from xray_core.progress import stage
-from xray_core.report import effect_sentences, sentences, story, summary, text
-from xray_core.report.html import output_list, pictures
-from xray_core.report.outputs import OutputResult, results_by_output
+from xray_core.report import deletion_sentences, output_sentences, study_sentences
+from xray_core.report.headline import headline
+from xray_core.report.html import collection, output_list, pictures
+from xray_core.report.outline import Outline, how_many, what_differed
+from xray_core.report.outputs import Listed, OutputResult, in_words, results_by_output, tally
 from xray_core.report.plots import differences, drawing
 from xray_core.report.plots.accounts import by_account
 from xray_core.report.plots.gallery import Gallery, subjects_of
-from xray_core.report.plots.plot import Plot
+from xray_core.report.plots.plot import Plot, link_to
 from xray_core.report.privacy import masking
+from xray_core.report.standings import STANDINGS, STATED
 
 REPORT = "report.html"
 _TEMPLATES = Path(__file__).with_name("templates")
@@ -33,6 +40,7 @@ _SIGNATURE = '<meta name="generator" content="XRay report">'
 _MOST_MARKS = 60_000  # in the plots of single outputs
 _MARKS_A_PLOT = 30  # what its words and axes weigh
 _HIGHLIGHTS = 3
+_SECTIONS = {"output": ("overview", "findings"), "price": ("prices",), "effect": ("effects",)}
 
 
 def require_replaceable(path: Path) -> None:
@@ -53,11 +61,13 @@ def write_report(
     """`plots` is a folder in which to save every plot too."""
     require_replaceable(path)
     stage("Drawing the plots")
-    results = results_by_output(evidence.document)
+    results = results_by_output(evidence.result)
     found = output_list.by_unit(evidence, results)
-    gallery, of_outputs = Gallery(evidence, found), _plots_of_outputs(evidence, results)
+    outline = Outline(evidence.result)
+    gallery, of_outputs = Gallery(evidence, outline, found), _plots_of_outputs(evidence, results)
     stage("Writing the report")
-    write_text(path, _render(evidence, results, found, gallery, of_outputs, with_pictures=with_pictures))
+    page = _render(evidence, outline, results, found, gallery, of_outputs, with_pictures=with_pictures)
+    write_text(path, page)
     if plots:
         stage("Saving the plots")
         pen = drawing.Pen(evidence)
@@ -68,7 +78,7 @@ def write_report(
 def _plots_of_outputs(evidence: Evidence, results: Sequence[OutputResult]) -> dict[str, list[Plot] | None]:
     """For as many as there is room, the confirmed first. The others that would have plots get None."""
     plots, room = dict[str, list[Plot] | None](), _MOST_MARKS
-    for result in sorted(results, key=lambda each: not each.is_confirmed):
+    for result in sorted(results, key=lambda each: each.standing not in STATED):
         subjects = subjects_of(evidence, result)
         if room > 0 and (own := [by_account(evidence, subject) for subject in subjects]):
             plots[result.output] = own
@@ -80,8 +90,9 @@ def _plots_of_outputs(evidence: Evidence, results: Sequence[OutputResult]) -> di
 
 def _render(
     evidence: Evidence,
+    outline: Outline,
     results: Sequence[OutputResult],
-    found: dict[str, list[OutputResult]],
+    found: dict[str, list[Listed]],
     gallery: Gallery,
     of_outputs: dict[str, list[Plot] | None],
     *,
@@ -90,13 +101,18 @@ def _render(
     masked, pen = masking(evidence.private), drawing.Pen(evidence)
     style = _joined(["report.css", "figures.css", "media.css"]) + drawing.stylesheet()
     script = _joined(["evidence.js", "plots.js", "explorer.js", "effects.js"])
-    told = [point.row.get("output") or point.row["value"] for point in gallery.story]
-    notable = [each.output for each in results if each.is_confirmed]
-    notable += [each.output for each in results if each.standing == "likely"]
-    shown = pictures.embedded(evidence, [*told, *notable] * with_pictures)
+    told = [str(point.claim.subject) for point in outline.points]
+    notable = [each.output for each in results if each.standing in STATED]
+    notable += [each.output for each in results if each.standing in ("held_back", "likely")]
+    priced = pictures.of_prices(evidence) if with_pictures else {}
+    of_prices = [key for captions in priced.values() for key in captions]
+    shown = pictures.embedded(evidence, [*told, *of_prices, *notable] * with_pictures)
 
     def finalize(value: object) -> object:
-        return masked(text.plain(value)) if type(value) is str else value
+        return masked(spelling.plain(value)) if type(value) is str else value
+
+    def address(link: Mapping[str, str]) -> str:
+        return "#" + urlencode({key: masked(value) for key, value in link.items()}, quote_via=quote)
 
     environment = Environment(
         loader=FileSystemLoader(_TEMPLATES),
@@ -108,18 +124,28 @@ def _render(
     )
     environment.globals.update(
         evidence=evidence,
-        doc=evidence.document,
+        result=evidence.result,
+        outline=outline,
         output_list=output_list,
-        sentences=sentences,
-        summary=summary,
-        effect_sentences=effect_sentences,
-        story=story,
-        text=text,
+        output_sentences=output_sentences,
+        study_sentences=study_sentences,
+        collection=collection,
+        effects=EFFECTS,
+        deletion_sentences=deletion_sentences,
+        standings=STANDINGS,
+        in_words=in_words,
+        how_many=how_many,
+        what_differed=what_differed,
+        kind_of=kind_of,
+        link_to=link_to,
+        money=money,
+        spelling=spelling,
         pen=pen,
         sample=drawing.sample,
         pictures=shown,
+        priced=priced,
     )
-    environment.filters.update(masked=masked, grouped="{:,}".format)
+    environment.filters.update(masked=masked, address=address, grouped="{:,}".format)
     figure = vars(environment.get_template("plot.html").module)["figure"]
     written = output_list.without_script(found)
     in_the_list = {each.output for groups in written.values() for group in groups.values() for each in group}
@@ -133,14 +159,21 @@ def _render(
         plots=Markup(
             _packed(json.dumps(_plot_data(evidence, gallery, of_outputs, figure), ensure_ascii=False))
         ),
-        tally=Counter(result.standing for result in results),
+        tally=tally(row for each in output_list.listed(results) for row in each.rows),
+        by_output={each.output: each for each in results},
         positions={unit: index for index, unit in enumerate(found)},
         found=found,
         written=written,
-        other_pictures=[output for output in shown.addresses if output not in in_the_list],
+        other_pictures=[output for output in shown.addresses if output not in {*in_the_list, *of_prices}],
         highlights=_highlights(results),
         gallery=gallery,
-        sections=_sections(evidence.document, gallery.story),
+        headline=headline(evidence.result),
+        sections=[
+            name
+            for kind in outline.sections
+            for name in _SECTIONS[kind]
+            if name != "overview" or evidence.result.inputs
+        ],
     )
 
 
@@ -153,11 +186,10 @@ def _plot_data(
     """The files that the page can save, and the markup of the plots that it shows on request."""
     pen, masked = drawing.Pen(evidence), masking(evidence.private)
     every = [*gallery, *(plot for own in of_outputs.values() for plot in own or ())]
-    effects = effect_sentences.largest_first(evidence.document["effects"])
-    columns = differences.EFFECT_COLUMNS
+    effects = differences.effect_numbers(largest_first(evidence.result.effects))
     return {
         "files": {
-            "effects": {"csv": pen.csv(columns, (differences.cells(row, columns) for row in effects))},
+            "effects": {"csv": pen.csv(differences.EFFECT_COLUMNS, effects)},
             **{
                 pen.file_name(each): {"svg": pen.svg(each), "csv": pen.csv(each.header, each.numbers)}
                 for each in every
@@ -167,38 +199,16 @@ def _plot_data(
     }
 
 
-def _sections(document: Row, points: Sequence[story.Point]) -> list[str]:
-    """Those of results that there is something for, in the order in which the first screen tells of them."""
-    counts = document["counts"]
-    told = [{"output": "outputs", "price": "prices"}.get(point.kind, "effects") for point in points]
-    told += [
-        name for name in ("prices", "effects") if counts[f"{name}_confirmed"] + counts[f"{name}_held_back"]
-    ]
-    rest = [
-        "outputs",
-        *["prices"] * bool(document["prices"]),
-        *["effects"] * bool(document["effects_tested"]),
-    ]
-    order = dict.fromkeys([*told, *rest])
-    return [name for kind in order for name in (("overview", "findings") if kind == "outputs" else [kind])]
-
-
-def _highlights(results: Sequence[OutputResult]) -> list[OutputResult]:
+def _highlights(results: Sequence[OutputResult]) -> list[Listed]:
     """The clearest confirmed findings, each of another rule or direction while there is one."""
-
-    def contrast(result: OutputResult) -> float:
-        return float(abs(sentences.gap(result.row)) * result.row["probability"])
-
-    turns: Counter[tuple[str, str]] = Counter()
-    ranked = []
-    for result in sorted(
-        (c for c in results if c.finding and sentences.is_proven(c.finding)),
-        key=lambda c: -round(contrast(c), 2),
-    ):
-        key = result.row["rule_text"], result.row["verdict"]
-        turns[key] += 1
-        ranked.append((turns[key], result))
-    return [result for _, result in sorted(ranked, key=lambda pair: pair[0])[:_HIGHLIGHTS]]
+    proven = [
+        (row, row.claim)
+        for each in results
+        for row in each.rows
+        if isinstance(row.claim, Finding) and row.standing == "confirmed"
+    ]
+    proven.sort(key=lambda pair: -round(PRESENCE.clarity(pair[1]), 2))
+    return [each for each, _ in spelling.in_turns(proven, lambda pair: PRESENCE.shown(pair[1]), _HIGHLIGHTS)]
 
 
 def _policy(style: str, script: str) -> str:

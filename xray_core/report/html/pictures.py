@@ -6,9 +6,11 @@ from base64 import b64encode
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from xray_core.analysis.evidence import Evidence
+from xray_core.analysis.measures.price import money
+from xray_core.analysis.results.evidence import Evidence
 from xray_core.errors import XRayError
-from xray_core.report.text import counted
+from xray_core.spelling import counted
+from xray_core.study.visits import price_key
 
 _MOST_BYTES = 12_000_000
 _TYPES = {b"\xff\xd8\xff": "jpeg", b"\x89PNG": "png"}
@@ -16,7 +18,7 @@ _TYPES = {b"\xff\xd8\xff": "jpeg", b"\x89PNG": "png"}
 
 @dataclass
 class Pictures:
-    addresses: dict[str, str] = field(default_factory=dict)  # by output
+    addresses: dict[str, str] = field(default_factory=dict)  # by output, or by output and price
     left_out: int = 0
     damaged: int = 0
 
@@ -28,6 +30,19 @@ class Pictures:
             * bool(self.damaged),
         ]
         return " ".join(filter(None, said))
+
+
+def of_prices(evidence: Evidence) -> dict[str, dict[str, str]]:
+    """By product, the keys of the pictures of its prices and their captions, from the cheapest up."""
+    seen, found = evidence.result.dataset.observations, dict[str, dict[str, str]]()
+    if not any("\n" in key for key in evidence.pictures):
+        return found
+    visitors = seen.groupby(["output", "currency", "price"], observed=True)["account"].nunique()
+    for (output, currency, price), count in zip(visitors.index, visitors.tolist(), strict=True):
+        if (key := price_key(output, price, currency)) in evidence.pictures:
+            caption = f"{money(price, currency)}, shown to {counted(count, 'account')}"
+            found.setdefault(output, {})[key] = caption
+    return dict(sorted(found.items(), key=lambda pair: len(pair[1]) < 2))
 
 
 def embedded(evidence: Evidence, outputs: Iterable[str]) -> Pictures:

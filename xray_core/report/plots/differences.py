@@ -3,11 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from xray_core.analysis.result_rows import Row
-from xray_core.report import effect_sentences, sentences
-from xray_core.report.plots.plot import Axis, Line, Mark, Plot, as_change, as_number, as_percentage, span
-from xray_core.report.text import capital, chance, shortened
+from xray_core.analysis.claim import Claim
+from xray_core.analysis.measures.measure import Effect, Scale
+from xray_core.analysis.measures.price import PRICE
+from xray_core.analysis.measures.registry import EFFECTS, largest_first
+from xray_core.analysis.results.deletion import Deletion
+from xray_core.analysis.results.document import Row, deletion_row, effect_row
+from xray_core.analysis.results.result import Result
+from xray_core.report import output_sentences, study_sentences
+from xray_core.report.plots.plot import (
+    Axis,
+    Line,
+    Mark,
+    Plot,
+    as_change,
+    as_number,
+    as_percentage,
+    link_to,
+    span,
+)
+from xray_core.spelling import capital, chance, grouped, shortened
 
 _PRICES, _UNCONFIRMED_PRICES, _EFFECTS, _MOST_PLOTS, _DELETIONS = 20, 8, 10, 12, 30
 _HEIGHT = 36
@@ -15,61 +32,46 @@ _STANDINGS = {
     True: ("dot", "confirmed", "Confirmed"),
     False: ("dot", "likely", "Not confirmed: something else may explain it"),
 }
-_TITLES = {
-    "share": "Share of what was shown, by {}",
-    "rank": "Position on the page",
-    "basket": "Prices of like products, taken together",
-    "mean": "Average {}",
-    "overall": "Whole pages: outputs in common",
-}
-_CAPTIONS = {
-    "share": "The average share of the outputs that an account was shown.",
-    "rank": "The average position, where the output was shown for the same query or page. 1 is the top.",
-    "basket": "The geometric mean of prices that were seen at about the same time.",
-    "mean": "Accounts are compared on the same queries.",
-    "overall": "Of the outputs that either of two accounts saw, the share that both did.",
-}
+_STATUS = ("confirmed", "held_back")
 EFFECT_COLUMNS = (
     *("measure", "input", "against", "column", "value", "title", "with", "without", "low", "high"),
-    *("accounts_with", "accounts_without", "p_value", "q_value", "confirmed", "held_back"),
+    *("accounts_with", "accounts_without", "p_value", "q_value", *_STATUS),
+    *("side_effect", "plain_with", "plain_without"),
 )
 
 
-def price_plot(document: Row) -> Plot | None:
+def price_plot(result: Result) -> Plot | None:
     """The largest confirmed differences, then those held back, then the nearest misses."""
-    varied = [row for row in document["prices"] if row["rule"]]
     passed = sorted(
-        (row for row in varied if row["confirmed"] or row["held_back"]),
-        key=lambda row: (not row["confirmed"], -abs(row["effect"])),
+        (c for c in result.prices if c.passed), key=lambda claim: (claim.status, -abs(claim.size))
     )
-    misses = [row for row in varied if not (row["confirmed"] or row["held_back"])]
+    misses = [claim for claim in result.prices if claim.rule and claim.varied and not claim.passed]
     if not (drawn := passed[:_PRICES] + misses[: _UNCONFIRMED_PRICES * (len(passed) < _PRICES)]):
         return None
-    reach = min(1, max(0.01, 1.4 * max(abs(row["effect"]) for row in drawn)))
-    audiences = {sentences.price_audience(cause) for row in drawn for cause in sentences.stated_causes(row)}
+    reach = min(1, max(0.01, 1.4 * max(abs(claim.size) for claim in drawn)))
+    causes = [cause for claim in drawn for cause in PRICE.stated_causes(claim)]
+    audiences = set(map(PRICE.audience, causes))
     shared = min(audiences) * (len(audiences) == 1)
     step = Axis.around(0, 2 * reach).step
     axis, lines = Axis(-2 * step, 2 * step, step), []
-    for row in drawn:
-        for cause in sentences.stated_causes(row):
-            low, high = (axis.place(far if cause[end] is None else cause[end]) for end, far in _UNBOUNDED)
-            look = "confirmed" if row["confirmed"] else "likely"
-            standing = "held back" if row["held_back"] else "not confirmed"
-            if row["confirmed"]:
-                standing = sentences.who_paid(cause) if cause["confirmed"] else "cause not proven"
-            lines.append(
-                Line(
-                    shortened(row["title"]),
-                    _HEIGHT,
-                    [span("ink", low, high, 18), Mark("dot", look, axis.place(cause["effect"]), 18, 5)],
-                    aside=sentences.price_audience(cause) * (not shared),
-                    figure=sentences.price_change(cause) * (row["confirmed"] or row["held_back"]),
-                    notes=[standing, sentences.price_interval(cause)],
-                    output=row["output"],
-                )
+    for cause in causes:
+        standing = cause.status.label.lower()
+        if cause.confirmed:
+            standing = PRICE.who_paid(cause) if cause.is_proven else "cause not proven"
+        lines.append(
+            Line(
+                shortened(cause.title),
+                _HEIGHT,
+                [
+                    span("ink", *_ends(cause, axis, 0), 18),
+                    Mark("dot", _look(cause), axis.place(cause.size), 18, 5),
+                ],
+                aside=PRICE.audience(cause) * (not shared),
+                figure=PRICE.change(cause) * cause.passed,
+                notes=[standing, PRICE.interval(cause)],
+                link=link_to(cause),
             )
-    of_price, of_cause = ("output", "title", "currency"), ("rule_text", "effect", "low", "high")
-    tests = ("q_value", "confirmed", "held_back")
+        )
     return Plot(
         name="prices",
         title=f"How much dearer or cheaper products were {shared}".rstrip(),
@@ -77,54 +79,58 @@ def price_plot(document: Row) -> Plot | None:
         ticks=axis.ticks(as_change),
         zero=axis.place(0),
         ends=("← Cheaper", "Dearer →"),
-        legend=[key for sure, key in _STANDINGS.items() if any(row["confirmed"] == sure for row in drawn)],
+        legend=[key for sure, key in _STANDINGS.items() if any(claim.confirmed == sure for claim in drawn)],
         caption="Lines are 95% intervals, cut off at the plot’s edge; a short one hides behind its dot. "
         "Unlike the test, they do not allow for the input having been picked as the best fit. "
-        f"{effect_sentences.about_intervals(drawn)}".rstrip()
-        + _the_rest(len(drawn), len(varied), "prices that varied")
+        f"{study_sentences.about_intervals(drawn)}".rstrip()
+        + _the_rest(len(drawn), len(passed + misses), "prices that varied")
         + " They are the largest, and so not typical." * (len(passed) > _PRICES),
-        header=(*of_price, *of_cause, *tests),
+        header=("output", "title", "currency", "rule_text", "effect", "low", "high", "q_value", *_STATUS),
         numbers=[
-            [*cells(row, of_price), *cells(cause, of_cause), *cells(row, tests)]
-            for row in passed + misses
-            for cause in sentences.stated_causes(row)
+            [
+                c.subject,
+                c.title,
+                c.currency,
+                c.rule.text,
+                c.size,
+                c.low,
+                c.high,
+                c.q,
+                *map(_cell, (c.confirmed, c.held_back)),
+            ]
+            for claim in passed + misses
+            for c in PRICE.stated_causes(claim)
         ],
     )
 
 
-def effect_plots(document: Row) -> Iterator[Plot]:
+def effect_plots(result: Result) -> Iterator[Plot]:
     """One for each measure and column in which something was confirmed or held back."""
-    groups: dict[tuple[str, str], list[Row]] = {}
-    for row in effect_sentences.largest_first(document["effects"]):
-        if (row["confirmed"] or row["held_back"]) and not effect_sentences.shows_nothing(row):
-            part = row["value"] if row["measure"] == "basket" else row["column"]
-            groups.setdefault((row["measure"], part or ""), []).append(row)
-    order = list(effect_sentences.MEASURES)
-    for measure, part in sorted(list(groups)[:_MOST_PLOTS], key=lambda key: order.index(key[0])):
-        yield _effect_plot(measure, part, groups[measure, part], effect_sentences.whose_labels(document))
+    own = (claim for claim in largest_first(result.effects) if claim.stated or claim.held_back)
+    sized = (claim for claim in own if EFFECTS[claim.measure].shows_a_size(claim))
+    groups = grouped(sized, lambda claim: (claim.measure, _part(claim)))[:_MOST_PLOTS]
+    for name, effect in EFFECTS.items():
+        yield from (_effect_plot(effect, claims, result) for claims in groups if claims[0].measure == name)
 
 
-def deletion_plot(document: Row) -> Plot | None:
-    if not (rows := document.get("deletion")):
-        return None
+def deletion_plot(deletions: Sequence[Deletion]) -> Plot:
     axis, looks = (
         Axis(0, 1, 0.25),
-        dict(zip(sentences.DELETION_ARMS, ("with", "faint", "without"), strict=True)),
+        dict(zip(output_sentences.DELETION_ARMS, ("with", "faint", "without"), strict=True)),
     )
-    order = list(sentences.AFTER_DELETION)
-    rows = sorted(rows, key=lambda row: order.index(row["verdict"]))
+    order = list(output_sentences.AFTER_DELETION)
+    rows = sorted(deletions, key=lambda row: order.index(row.verdict))
     lines = [
         Line(
-            shortened(row["title"]),
+            shortened(row.finding.title),
             44,
             [
-                span(look, axis.place(0) - 0.3, axis.place(seen / max(1, accounts)), 11 + 11 * turn, 9)
-                for turn, (arm, look) in enumerate(looks.items())
-                for seen, accounts in [(row[f"seen_{arm}"], row[f"accounts_{arm}"])]
+                span(looks[arm], axis.place(0) - 0.3, axis.place(seen / max(1, accounts)), 11 + 11 * turn, 9)
+                for turn, (arm, (seen, accounts)) in enumerate(row.arms.items())
             ],
-            aside=f"targeted at {row['rule_text']}",
-            figure=row["verdict"],
-            notes=[", ".join(f"{row[f'seen_{arm}']}/{row[f'accounts_{arm}']}" for arm in looks)],
+            aside=f"targeted at {row.finding.rule.text}",
+            figure=row.verdict,
+            notes=[", ".join(f"{seen}/{accounts}" for seen, accounts in row.arms.values())],
         )
         for row in rows[:_DELETIONS]
     ]
@@ -136,96 +142,116 @@ def deletion_plot(document: Row) -> Plot | None:
         lines=lines,
         ticks=axis.ticks(as_percentage),
         legend=[
-            ("box", look, f"Accounts that {sentences.DELETION_ARMS[arm]}") for arm, look in looks.items()
+            ("box", look, f"Accounts that {output_sentences.DELETION_ARMS[arm]}")
+            for arm, look in looks.items()
         ],
         caption=_the_rest(len(lines), len(rows), "outputs").strip(),
         header=header,
-        numbers=[cells(row, header) for row in rows],
+        numbers=[_cells(deletion_row(row), header) for row in rows],
     )
 
 
-def cells(row: Row, columns: Sequence[str]) -> list[object]:
-    return [str(row[name]).lower() if isinstance(row[name], bool) else row[name] for name in columns]
+def effect_numbers(claims: Sequence[Claim]) -> list[list[object]]:
+    return [_cells(effect_row(claim), EFFECT_COLUMNS) for claim in claims]
 
 
-_UNBOUNDED = (("low", -1e9), ("high", 1e9))
+def _cells(row: Row, columns: Sequence[str]) -> list[object]:
+    return [_cell(row[name]) for name in columns]
 
 
-def _effect_plot(measure: str, part: str, rows: Sequence[Row], labels: str) -> Plot:
-    drawn = rows[:_EFFECTS]
-    axis, in_percent = _axis(measure, drawn), measure in ("share", "overall")
-    stepped = {row["stepped"] for row in drawn}
-    inside = " or ".join("after it arrived" if each else "with the input" for each in sorted(stepped))
-    outside = " or ".join("before" if each else "without it" for each in sorted(stepped))
-    pairs = {frozenset([row["input"], row["against"]]) for row in drawn}
+def _cell(value: object) -> object:
+    return str(value).lower() if isinstance(value, bool) else value
+
+
+def _part(claim: Claim) -> str:
+    """What claims of one measure must share to be drawn on one axis."""
+    return (
+        claim.column if EFFECTS[claim.measure].is_of_many_subjects else claim.subject or claim.column
+    ) or ""
+
+
+def _look(claim: Claim) -> str:
+    return "confirmed" if claim.confirmed else "likely"
+
+
+def _ends(claim: Claim, axis: Axis, start: float) -> tuple[float, float]:
+    low, high = -1e9 if claim.low is None else claim.low, 1e9 if claim.high is None else claim.high
+    return axis.place(start + low), axis.place(start + high)
+
+
+def _effect_plot(effect: Effect, claims: Sequence[Claim], result: Result) -> Plot:
+    drawn = claims[:_EFFECTS]
+    axis = _axis(effect.scale, drawn)
+    legends = sorted({effect.legend or claim.rule.legend for claim in drawn}, reverse=True)
+    inside, outside = map(", or ".join, zip(*legends, strict=True))
+    pairs = {frozenset([*claim.rule.units, claim.rule.against]) for claim in drawn}
     # One contrast throughout: each level keeps its colour, and the legend names it.
-    if contrast := measure in ("share", "rank") and len(pairs) == 1 and bool(drawn[0]["against"]):
-        drawn = [row if row["input"] < row["against"] else _turned(row) for row in drawn]
-        inside, outside = (f"with {drawn[0][text]}" for text in ("rule_text", "against_text"))
-    if measure == "overall":
-        inside, outside = "two accounts with the input", "one with it and one without"
+    if contrast := effect.is_of_many_subjects and len(pairs) == 1 and bool(drawn[0].rule.against):
+        drawn = [
+            claim if claim.rule.units[0] < str(claim.rule.against) else _turned(claim) for claim in drawn
+        ]
+        inside, outside = f"with {drawn[0].rule.text}", f"with {drawn[0].rule.against_text}"
     return Plot(
-        name="-".join(filter(None, [measure, part])),
-        title=_TITLES[measure].format(part),
-        lines=[_effect_line(row, axis, contrast=contrast) for row in drawn],
-        ticks=axis.ticks(as_percentage if in_percent else as_number),
-        ends=("← Higher on the page", "Lower →") if measure == "rank" else ("", ""),
+        name="-".join(filter(None, [effect.name, _part(claims[0])])),
+        title=effect.heading(claims[0]),
+        lines=[_effect_line(effect, claim, axis, contrast=contrast) for claim in drawn],
+        ticks=axis.ticks(as_percentage if effect.scale is Scale.SHARE else as_number),
+        ends=("← Higher on the page", "Lower →") if effect.scale is Scale.POSITION else ("", ""),
         legend=[
             ("dot", "confirmed", capital(inside)),
             ("dot", "without", capital(outside)),
-            *[("dot", "likely", "Held back")] * any(row["held_back"] for row in drawn),
+            *[("dot", "likely", "Held back")] * any(claim.held_back for claim in drawn),
         ],
-        caption=f"{_CAPTIONS[measure]} The thin line is the 95% interval of the difference from the grey "
-        f"dot, cut off at the plot’s edge. {effect_sentences.about_intervals(drawn)}".rstrip()
-        + _the_rest(len(drawn), len(rows), "such effects")
-        + " They are the largest." * (len(drawn) < len(rows))
-        + f" {labels}" * (measure in ("share", "mean")),
+        caption=f"{effect.caption} The thin line is the 95% interval of the difference from the grey "
+        f"dot, cut off at the plot’s edge. {study_sentences.about_intervals(drawn)}".rstrip()
+        + _the_rest(len(drawn), len(claims), "such effects")
+        + " They are the largest." * (len(drawn) < len(claims))
+        + f" {study_sentences.whose_labels(result)}" * bool(claims[0].column),
         header=EFFECT_COLUMNS,
-        numbers=[cells(row, EFFECT_COLUMNS) for row in rows],
+        numbers=effect_numbers(claims),
     )
 
 
-def _axis(measure: str, rows: Sequence[Row]) -> Axis:
-    values = [row[side] for row in rows for side in ("with", "without")]
+def _axis(scale: Scale, claims: Sequence[Claim]) -> Axis:
+    values = [value for claim in claims for value in (claim.inside, claim.outside)]
     low, high = min(values), max(values)
-    if measure == "rank":
+    if scale is Scale.POSITION:
         return Axis.of_positions(high)
     room = (high - low) / 4  # for the intervals
-    if measure in ("share", "overall"):
-        return Axis.around(0, min(1, high + room))
-    return Axis.around(low - room, high + room)
-
-
-def _turned(row: Row) -> Row:
-    """A contrast as seen from its other side, for drawing."""
-    low, high = (None if row[end] is None else -row[end] for end in ("high", "low"))
-    names = {"rule_text": row["against_text"], "against_text": row["rule_text"]}
-    return row | names | {"with": row["without"], "without": row["with"], "low": low, "high": high}
-
-
-def _effect_line(row: Row, axis: Axis, *, contrast: bool) -> Line:
-    inside, outside = axis.place(row["with"]), axis.place(row["without"])
-    low, high = (
-        axis.place(far if row[end] is None else row["without"] + row[end]) for end, far in _UNBOUNDED
+    return (
+        Axis.around(0, min(1, high + room)) if scale is Scale.SHARE else Axis.around(low - room, high + room)
     )
-    named = row["measure"] in ("share", "rank")
-    condition = effect_sentences.condition(row)
-    label = shortened(row["title"]) if named else capital(condition)
-    if row["measure"] == "share" and not any(sign.isalpha() for sign in label):
-        label = f"{capital(row['column'])} “{label}”"
+
+
+def _turned(claim: Claim) -> Claim:
+    """A contrast as seen from its other side, for drawing."""
+    low, high = (None if end is None else -end for end in (claim.high, claim.low))
+    rule = replace(claim.rule, text=claim.rule.against_text, against_text=claim.rule.text)
+    return replace(
+        claim, rule=rule, inside=claim.outside, outside=claim.inside, size=-claim.size, low=low, high=high
+    )
+
+
+def _effect_line(effect: Effect, claim: Claim, axis: Axis, *, contrast: bool) -> Line:
+    inside, outside = axis.place(claim.inside), axis.place(claim.outside)
+    named, condition = effect.is_of_many_subjects, claim.rule.condition()
+    label = shortened(claim.title) if named else capital(condition)
+    if named and claim.column and not any(sign.isalpha() for sign in label):
+        label = f"{capital(claim.column)} “{label}”"
     return Line(
         label,
         _HEIGHT,
         [
             span("unseen", outside, inside, 18, 8),
-            span("ink", low, high, 18, 1),
+            span("ink", *_ends(claim, axis, claim.outside), 18, 1),
             Mark("dot", "without", outside, 18, 5),
-            Mark("dot", "confirmed" if row["confirmed"] else "likely", inside, 18, 6),
+            Mark("dot", _look(claim), inside, 18, 6),
         ],
         aside=condition * (named and not contrast),
-        figure=" against ".join(effect_sentences.amounts(row)),
-        notes=["held back" if row["held_back"] else f"q {chance(row['q_value'])}"],
-        output=row["value"] if row["measure"] == "rank" else "",
+        figure=" against ".join(effect.amounts(claim)),
+        notes=["held back" if claim.held_back else f"q {chance(claim.q)}"]
+        + ["cause not proven"] * (claim.stated and not claim.is_proven),
+        link=link_to(claim),
     )
 
 

@@ -13,16 +13,16 @@ from urllib.parse import quote
 
 from markupsafe import Markup
 
-from xray_core.analysis.evidence import Evidence
+from xray_core.analysis.results.evidence import Evidence
 from xray_core.files.writing import print_csv, write_text
 from xray_core.report.plots.plot import Line, Mark, Plot
 from xray_core.report.privacy import masking
-from xray_core.report.summary import is_simulated
-from xray_core.report.text import plain
+from xray_core.spelling import plain
 
 INK, QUIET, RULE, ACCENT, OTHER = "#17202a", "#55606c", "#d9dde2", "#14508c", "#78828d"
 LOOKS: dict[str, dict[str, str]] = {
     "confirmed": {"fill": ACCENT, "stroke": "#fff", "stroke-width": ".75"},
+    "unproven": {"fill": "#a9c3de", "stroke": ACCENT, "stroke-width": "1.1"},
     "likely": {"fill": "#fff", "stroke": INK, "stroke-width": "1.1"},
     "with": {"fill": ACCENT},
     "without": {"fill": OTHER},
@@ -56,9 +56,9 @@ class Pen:
     """All text is masked, since a plot is for publishing."""
 
     def __init__(self, evidence: Evidence) -> None:
-        self._source, self._mask = evidence.document["source"], masking(evidence.private)
-        self._credit = _SOURCES[self._source].format(evidence.document["title"])
-        if self._source == "imported" and is_simulated(evidence.document):
+        self._source, self._mask = evidence.result.origin.source, masking(evidence.private)
+        self._credit = _SOURCES[self._source].format(evidence.result.origin.title)
+        if self._source == "imported" and evidence.result.is_simulated:
             self._credit = f"SANDBOX: a simulation, not the real service. {self._credit}"
 
     def marks(self, marks: Iterable[Mark]) -> Markup:

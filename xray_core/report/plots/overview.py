@@ -7,45 +7,50 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from xray_core.analysis.evidence import Evidence
-from xray_core.analysis.result_rows import Row
-from xray_core.report import sentences
-from xray_core.report.outputs import OutputResult
+from xray_core.analysis.claim import Finding
+from xray_core.analysis.measures.registry import EFFECTS
+from xray_core.analysis.results.evidence import Evidence
+from xray_core.analysis.results.result import Result
+from xray_core.report.outputs import Listed, in_words, tally
 from xray_core.report.plots.plot import Axis, Line, Mark, Plot
-from xray_core.report.text import counted, shortened
+from xray_core.report.standings import STANDINGS, standing_of
+from xray_core.spelling import counted, shortened
 
 _ROWS = 30
 _STEPS = 40  # of the axis on each side of zero
 _DOT = 10  # pixels from one dot to the next in a pile
 _MOST_IN_A_PILE = 40
-_CONFIRMED = ("output", "price", "effect")
+_LOOKS = {"confirmed": "confirmed", "unproven": "unproven", "held_back": "likely", "likely": "likely"}
+_NOTES = {"unproven": "confirmed, cause not proven", "held_back": "held back", "likely": "not confirmed"}
 _AXIS = Axis(-1, 1, 0.5)
 
 
-def overview(evidence: Evidence, by_unit: Mapping[str, Sequence[OutputResult]]) -> Plot:
-    tallies = _tallies(evidence.document, by_unit)
+def overview(evidence: Evidence, by_unit: Mapping[str, Sequence[Listed]]) -> Plot:
+    whole = evidence.result
+    tallies, others = _tallies(whole, by_unit), _other_sides(whole)
     position = {unit: index for index, unit in enumerate(by_unit)}
-    units = sorted(by_unit, key=lambda unit: -sum(tallies[unit][kind] for kind in _CONFIRMED))[:_ROWS]
+    units = sorted(by_unit, key=lambda unit: -tallies[unit]["confirmed"].total())[:_ROWS]
     tallest, lines, numbers, cut = max(34, 190 // max(1, len(units))), [], [], False
     for unit in units:
+        dotted = [row for row in by_unit[unit] if isinstance(row.claim, Finding) and row.standing in _LOOKS]
         gaps = [
-            (result, gap)
-            for result in by_unit[unit]
-            for gap in evidence.period(result.row).gaps(unit, [result.output]).tolist()
+            (row, gap)
+            for row in dotted
+            for gap in evidence.period(row.claim).gaps(unit, [row.output]).tolist()
         ]
-        height, dots = _piled(unit, gaps, tallest)
+        height, dots = _piled(gaps, tallest)
         cut |= len(dots) < len(gaps)
-        figure, *notes = _in_words(tallies[unit])
+        figure, *notes = _in_words(tallies[unit], others[unit], tested=unit not in whole.never_tested)
         title, anchor = evidence.unit_title(unit), f"input-{position[unit]}" * bool(by_unit[unit])
-        marks = [*_rest(evidence, unit, by_unit[unit], height), *dots]
+        marks = [*_rest(evidence, unit, dotted, height), *dots] * (unit not in whole.never_tested)
         lines.append(Line(shortened(title), height, marks, figure=figure, notes=notes, anchor=anchor))
-        numbers += [(title, each.output, each.title, each.standing_of(unit), gap) for each, gap in gaps]
+        numbers += [(title, row.output, row.claim.title, row.standing, gap) for row, gap in gaps]
     ways = {
-        True: "the share of visits after the input arrived that had the output, less that of those before",
+        True: "the share of visits after the input that had the output, less that of those before",
         False: "the share of accounts with the input that saw the output, less the share of those without",
     }
     measured = "; for the varied factors, ".join(
-        way for stepped, way in ways.items() if any(each.stepped == stepped for each in evidence.periods)
+        way for stepped, way in ways.items() if any(each.rule.stepped == stepped for each in evidence.periods)
     )
     return Plot(
         name="overview",
@@ -56,6 +61,7 @@ def overview(evidence: Evidence, by_unit: Mapping[str, Sequence[OutputResult]]) 
         ends=("← Seen less with it", "Seen more with it →"),
         legend=[
             ("dot", "confirmed", "Confirmed"),
+            ("dot", "unproven", STANDINGS["unproven"].label),
             ("dot", "likely", "Not confirmed"),
             ("box", "rest", "Other outputs"),
         ],
@@ -69,45 +75,38 @@ def overview(evidence: Evidence, by_unit: Mapping[str, Sequence[OutputResult]]) 
     )
 
 
-def _tallies(document: Row, by_unit: Mapping[str, Sequence[OutputResult]]) -> dict[str, Counter[str]]:
-    """What there is on each input. A contrast of two levels is stated once, but is about both."""
-    tallies: dict[str, Counter[str]] = defaultdict(Counter)
-
-    def count(kind: str, row: Row, units: Sequence[str]) -> None:
-        for unit in {*units, *row["same_accounts"]}:
-            tallies[unit][kind] += 1
-        if row["against"] and kind != "lead":
-            tallies[row["against"]]["against"] += 1
-
-    for unit, results in by_unit.items():
-        for result in results:
-            sure = result.standing_of(unit) == "confirmed"
-            count("output" if sure else "held" if result.row["held_back"] else "lead", result.row, [unit])
-    for row in document["prices"]:
-        for cause in sentences.stated_causes(row) if row["confirmed"] or row["held_back"] else ():
-            kind = "held" if row["held_back"] else "price" if cause["confirmed"] else "lead"
-            count(kind, cause, [unit for clause in cause["unit_rule"] for unit in clause])
-    for row in document["effects"]:
-        if row["confirmed"] or row["held_back"]:
-            count("effect" if row["confirmed"] else "held", row, [row["input"]])
+def _tallies(whole: Result, by_unit: Mapping[str, Sequence[Listed]]) -> dict[str, dict[str, Counter[str]]]:
+    """For each input, the rows that its link opens, and the effects that are about no single output."""
+    tallies = {unit: tally(rows) for unit, rows in by_unit.items()}
+    for claim in whole.effects:
+        if claim.side_effect or (claim.passed and not EFFECTS[claim.measure].is_of_one_output):
+            for unit in {*claim.rule.units, *claim.rule.same_accounts}:
+                tallies[unit][standing_of(claim)]["effect"] += 1
     return tallies
 
 
-def _in_words(tally: Counter[str]) -> list[str]:
-    """What is confirmed, and then the rest."""
-    confirmed = ", ".join(counted(tally[kind], kind) for kind in _CONFIRMED if tally[kind])
-    notes = [
-        *[f"{tally['lead']:,} not confirmed"] * bool(tally["lead"]),
-        *[f"{tally['held']:,} held back"] * bool(tally["held"]),
-        *[f"other side of {counted(tally['against'], 'result')}"] * bool(tally["against"]),
-    ]
-    return [confirmed, *notes] if confirmed or notes else ["", "none confirmed"]
+def _other_sides(whole: Result) -> Counter[str | None]:
+    """A contrast of two levels is stated once, but is about both."""
+    return Counter(
+        c.rule.against for claim in whole.claims if claim.stated or claim.held_back for c in claim.causes
+    )
 
 
-def _piled(unit: str, gaps: Sequence[tuple[OutputResult, float]], tallest: int) -> tuple[int, list[Mark]]:
-    piles: dict[int, list[OutputResult]] = defaultdict(list)
-    for result, gap in gaps:
-        piles[round(gap * _STEPS)].append(result)
+def _in_words(counts: Mapping[str, Counter[str]], other_sides: int, *, tested: bool) -> list[str]:
+    """What is confirmed, and then the rest. Side effects are no results, and are not counted."""
+    notes = [f"{counts[name].total():,} {words}" for name, words in _NOTES.items() if counts[name]]
+    notes += [f"other side of {counted(other_sides, 'result')}"] * bool(other_sides)
+    if (confirmed := in_words(counts["confirmed"])) or notes:
+        return [confirmed, *notes]
+    if counts["side_effect"]:
+        return ["", "only side effects"]
+    return ["", "none confirmed" if tested else "never tested"]
+
+
+def _piled(gaps: Sequence[tuple[Listed, float]], tallest: int) -> tuple[int, list[Mark]]:
+    piles: dict[int, list[Listed]] = defaultdict(list)
+    for row, gap in gaps:
+        piles[round(gap * _STEPS)].append(row)
     height = min(tallest, max(tallest * 2 // 3, _DOT * max(map(len, piles.values()), default=0) + 4))
     dots = []
     for step, results in piles.items():
@@ -116,14 +115,16 @@ def _piled(unit: str, gaps: Sequence[tuple[OutputResult, float]], tallest: int) 
         offsets = sorted((np.arange(len(pile)) - (len(pile) - 1) / 2).tolist(), key=abs)
         for offset, each in zip(offsets, pile, strict=True):
             y = round(height / 2 + offset * spacing, 1)
-            dots.append(Mark("dot", each.standing_of(unit), x, y, 4.2, 0, shortened(each.title), each.output))
+            dots.append(
+                Mark("dot", _LOOKS[each.standing], x, y, 4.2, 0, shortened(each.claim.title), each.output)
+            )
     return height, sorted(dots, key=lambda dot: dot.look == "confirmed")  # drawn last, so never hidden
 
 
-def _rest(evidence: Evidence, unit: str, results: Sequence[OutputResult], height: int) -> list[Mark]:
+def _rest(evidence: Evidence, unit: str, results: Sequence[Listed], height: int) -> list[Mark]:
     """The other outputs, as bars."""
     own = {result.output for result in results}
-    others = [row["output"] for row in evidence.document["findings"] if row["output"] not in own]
+    others = [claim.subject for claim in evidence.result.findings if claim.subject not in own]
     gaps = next((found for each in evidence.periods if len(found := each.gaps(unit, others))), np.zeros(0))
     steps, sizes = np.unique(np.round(gaps * _STEPS), return_counts=True)
     bars = np.maximum(2, (height - 6) * np.sqrt(sizes / sizes.max(initial=1))).round(1)

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from math import ceil, floor, log10
 from typing import Literal, NamedTuple
+
+from xray_core.analysis.claim import Claim
+from xray_core.analysis.measures.registry import measure_of
 
 _MARGIN = 3  # per cent at each end, for the marks there
 
@@ -29,7 +32,7 @@ class Line:
     aside: str = ""  # under the label
     figure: str = ""  # at the right
     notes: Sequence[str] = ()  # under the figure
-    output: str = ""  # that the label links to
+    link: Mapping[str, str] | None = None  # what the label shows in the list of outputs
     anchor: str = ""  # or a place in the report
 
 
@@ -78,6 +81,13 @@ class Axis:
         steps = round((self.high - self.low) / self.step)
         values = [round(self.low + self.step * number, 10) + 0.0 for number in range(steps + 1)]
         return [(self.place(value), spell(value).replace("-", "−")) for value in values]
+
+
+def link_to(claim: Claim) -> dict[str, str] | None:
+    """The output that a claim is about, or those behind a share."""
+    if claim.subject and measure_of(claim).is_of_one_output:
+        return {"output": claim.subject}
+    return {"by": claim.column, "value": claim.subject} if claim.column and claim.subject else None
 
 
 def span(look: str, start: float, end: float, y: float, thickness: float = 1.5) -> Mark:

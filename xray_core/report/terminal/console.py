@@ -6,17 +6,12 @@ import json
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, TextIO
 
-from xray_core.report.text import plain
+from xray_core.spelling import plain
 
 if TYPE_CHECKING:
     from rich.console import Console
 
 _NARROWEST_COLUMN = 13  # with less, a table is mostly broken words, and becomes a list
-SOURCES = {
-    "sandbox": "SANDBOX (a simulation, not the real site)",
-    "live": "live",
-    "imported": "imported data",
-}
 
 
 def print_json(document: object) -> None:

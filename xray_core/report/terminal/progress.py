@@ -13,7 +13,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from rich.text import Text
 
 from xray_core.progress import listener
-from xray_core.report.text import plain
+from xray_core.spelling import plain
 
 _PATIENCE, _REMINDER = 4, 20  # seconds
 

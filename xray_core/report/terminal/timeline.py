@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from xray_core.analysis.evidence import Evidence
-from xray_core.report.plots.accounts import Subject, scale_in_words, shades
-from xray_core.report.text import plain
+from xray_core.analysis.results.evidence import Evidence
+from xray_core.report.plots.subject import Subject, key_to_shades, shades
+from xray_core.spelling import plain
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -18,7 +18,7 @@ _LONGEST_NAME = 24
 
 
 def print_timeline(console: Console, evidence: Evidence, subject: Subject, most: int) -> None:
-    series, (levels, low, high) = subject.series, shades(subject)
+    series, levels = subject.series, shades(subject)
     order = np.argsort(series.onset, kind="stable").tolist()
     longest = min(_LONGEST_NAME, console.width // 4)
     names = {
@@ -46,17 +46,18 @@ def print_timeline(console: Console, evidence: Evidence, subject: Subject, most:
 
     console.print(f"\n{plain(subject.title)}", style="bold")
     left = len(signs(order[0], range(-before, 0)))
-    console.print(f"{'before':>{margin + left}} | after it arrived", no_wrap=True)
+    console.print(
+        f"{'before':>{margin + left}} | after the account {plain(subject.claim.rule.did)} it", no_wrap=True
+    )
     for account in order[:most]:
         row = (
             f"{names[account]:<{margin}}{signs(account, range(-before, 0))} | {signs(account, range(after))}"
         )
         console.print(row.rstrip(), no_wrap=True)
-    nothing, least, greatest = scale_in_words(subject, low, high)
-    key = [f"{_SIGNS[0]} {nothing}", *[f"{_SIGNS[1]} {least}", f"{_SIGNS[2]} in between"] * (high > low)]
-    key += [f"{_SIGNS[3]} {greatest if high > low else least}", f"{_MISSED} no visit, so missing data"]
+    key = [f"{_SIGNS[level]} {words}" for level, words in key_to_shades(subject, levels).items()]
+    key.append(f"{_MISSED} no visit, so missing data")
     console.print(
         plain(f"Each sign is a visit: {'; '.join(key)}. The numbers are the accounts' in the report.")
-        + " Only the rounds nearest to the arrival fit here." * cut
+        + " Only the rounds nearest to the input fit here." * cut
         + f" {most} of {len(order):,} accounts are shown, and --all lists the rest." * (len(order) > most)
     )

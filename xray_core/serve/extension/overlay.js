@@ -1,21 +1,25 @@
 // Draws the badges. The page's side learns which outputs there are, and never what was found about them.
 
+import { TOKEN, withFrames } from "./framed.js";
 import { ask, badge, element, sentences } from "./parts.js";
 
 const SETTLE_MS = 150;
 const REFRESH_MS = 3000;
+const FRAMES_MS = 1000; // an ad may change within its frame, of which the page learns nothing
 const REST_FACTOR = 8; // so that reading a page that never stops changing does not slow it down
 const GAP = 6;
 
 const badges = document.getElementById("badges");
 const evidence = document.getElementById("evidence");
-const port = chrome.tabs.connect((await chrome.tabs.getCurrent()).id, { name: location.hash.slice(1), frameId: 0 });
+const tabId = (await chrome.tabs.getCurrent()).id;
+const port = chrome.tabs.connect(tabId, { name: location.hash.slice(1), frameId: 0 });
 const expected = new Map();
 
 let outputs = [];
 let layout = { slots: [] };
 let answered; // the page that `outputs` describe
 let changed = false;
+let hasFrames = false;
 let wake = () => {};
 
 port.onMessage.addListener((message) => {
@@ -47,8 +51,8 @@ function show(found) {
   arrange();
 }
 
-async function place(found) {
-  await exchange({ outputs: found.map(({ id, title, anchor }) => ({ id, title, anchor })) }, "placed");
+async function place(found, locate) {
+  await exchange({ outputs: found.map(({ id, title, anchor }) => ({ id, title, ...locate(anchor) })) }, "placed");
   show(found);
 }
 
@@ -57,8 +61,8 @@ function arrange() {
     const slot = layout.slots[index];
     drawn.hidden = !slot;
     if (!slot) return;
-    drawn.classList.toggle("tall", slot.height > 30);
-    drawn.classList.toggle("narrow", slot.width < 165);
+    drawn.classList.toggle("tall", slot.height >= 30);
+    drawn.classList.toggle("narrow", slot.height > 40);
     const { x, y, width, height } = slot;
     Object.assign(drawn.style, { left: `${x}px`, top: `${y}px`, width: `${width}px`, height: `${height}px` });
   });
@@ -78,9 +82,11 @@ function explain(output, slot, view) {
 
 async function readPage() {
   changed = false;
-  const page = await exchange({ read: true }, "page");
+  const top = await exchange({ read: { deep: await ask("deep"), token: TOKEN } }, "page");
+  const { page, locate } = await withFrames(tabId, top);
+  hasFrames = top.frames.some(({ shown }) => shown);
   const same = page.url === answered?.url && page.html === answered.html;
-  await place(same ? await refreshed() : (await ask("page", page)).outputs);
+  await place(same ? await refreshed() : (await ask("page", page)).outputs, locate);
   answered = page;
 }
 
@@ -91,12 +97,13 @@ async function refreshed() {
 }
 
 while (true) {
-  if (!changed || document.hidden) await Promise.race([pause(REFRESH_MS), new Promise((resolve) => (wake = resolve))]);
+  const wait = hasFrames ? FRAMES_MS : REFRESH_MS;
+  if (!changed || document.hidden) await Promise.race([pause(wait), new Promise((resolve) => (wake = resolve))]);
   await pause(SETTLE_MS);
   if (document.hidden) continue;
   const start = performance.now();
   try {
-    if (changed || !answered) await readPage();
+    if (changed || hasFrames || !answered) await readPage();
     else show(await refreshed());
   } catch {
     // The toolbar icon says what is wrong.

@@ -1,7 +1,8 @@
 // Pairing, permission for a site, the page's findings as a list, and the choice to track an input.
 
+import { TOKEN, withFrames } from "./framed.js";
 import { ask, badge, element, sandboxMark, sentences } from "./parts.js";
-import { audits, isAllowed } from "./sites.js";
+import { EVERY_SITE, audits, isAllowed, unaudited } from "./sites.js";
 
 const GRADES = ["confirmed", "likely", "untargeted", "unknown"];
 const STANDINGS = {
@@ -70,8 +71,10 @@ function findingsSection({ outputs, note }) {
   const distinct = [...new Map(outputs.toReversed().map((output) => [output.id, output])).values()].reverse();
   const groups = Map.groupBy(distinct, ({ grade }) => grade);
   const present = GRADES.filter((name) => groups.has(name));
-  const tally = present.map((name) => `${groups.get(name).length} ${name}`).join(", ");
-  const rows = present.flatMap((name) => groups.get(name)).map((output) => {
+  // The report's own words, so that a result is counted here as it is there.
+  const standings = [...Map.groupBy(present.flatMap((name) => groups.get(name)), ({ standing }) => standing)];
+  const tally = standings.map(([standing, own]) => `${own.length} ${standing.toLowerCase()}`).join("; ");
+  const rows = standings.flatMap(([, own]) => own).map((output) => {
     const summary = element("summary", element("span.title", output.title || output.id), badge(output));
     return element("details", summary, ...sentences(output));
   });
@@ -79,24 +82,39 @@ function findingsSection({ outputs, note }) {
   return element("section", element("h2", "On this page"), element("div.muted", said), ...rows);
 }
 
+function framesSection(unread) {
+  const why = element(
+    "p.muted",
+    `Frames of other sites that XRay may not read: ${unread}. Ads can come from any site, so Chrome will ask about ` +
+      "all sites. XRay reads their frames only within the pages that a study audits.",
+  );
+  const allow = button("Allow ads in frames", async () => {
+    if (await chrome.permissions.request(EVERY_SITE)) close();
+  });
+  allow.classList.add("frames");
+  return element("section", element("h2", "Ads in frames"), why, allow);
+}
+
 async function pageSections(studies) {
   const [tab] = await chrome.tabs.query({ active: true, currentWindow: true });
   const saying = (text, ...more) => [element("section", element("h2", "On this page"), element("div", text), ...more)];
-  if (!studies.some((study) => audits(study, tab?.url))) {
-    return saying("No study audits this site, so XRay does not read it.");
-  }
+  const own = studies.filter((study) => audits(study, tab?.url));
+  if (!own.length) return saying(unaudited(studies, tab?.url));
   const { origin } = new URL(tab.url);
   if (!(await isAllowed(origin))) return saying("XRay needs your permission to read this site.", allowButton(origin));
-  const page = await chrome.tabs.sendMessage(tab.id, { type: "snapshot" }, { frameId: 0 }).catch(() => null);
-  if (!page) return saying("The page is still loading. Open this again in a moment, or reload the page.");
+  const asked = { type: "snapshot", deep: own.some(({ deep }) => deep), token: TOKEN };
+  const top = await chrome.tabs.sendMessage(tab.id, asked, { frameId: 0 }).catch(() => null);
+  if (!top) return saying("The page is still loading. Open this again in a moment, or reload the page.");
+  const { page, unread } = await withFrames(tab.id, top);
   const answer = await ask("page", page);
-  return [...answer.offers.map((offer) => offerSection(offer, tab.id)), findingsSection(answer)];
+  const barred = unread && !(await chrome.permissions.contains(EVERY_SITE)) ? [framesSection(unread)] : [];
+  return [...answer.offers.map((offer) => offerSection(offer, tab.id)), ...barred, findingsSection(answer)];
 }
 
 async function studyRow(study) {
   const [site] = study.sites;
   const link = Object.assign(element("a", new URL(site).host), { href: site, target: "_blank" });
-  const about = element("div.muted", `Study “${study.name}”. Findings: ${study.findings.toLocaleString("en")}`);
+  const about = element("div.muted", `Study “${study.name}”. Outputs seen: ${study.findings.toLocaleString("en")}`);
   const named = element("div", element("b", study.title), sandboxMark(study), about);
   return element("div.study", named, (await isAllowed(site)) ? link : allowButton(site));
 }

@@ -9,6 +9,13 @@ export function readCode(code) {
   return { port: Number(port), token };
 }
 
+/** Unlike a pairing that has worked before, a new code may have been mistyped. */
+export async function checkCode(pairing) {
+  const ours = await isOurs(pairing).catch(() => undefined);
+  if (ours === false) throw new Error("That code is mistyped, or is from an earlier start. Copy the latest one again.");
+  if (!ours) throw new Error("No xray serve answers to that code. Copy it again, and check that xray serve is running.");
+}
+
 export async function call(pairing, route, body = {}) {
   // Once the server has stopped, any program can take its port, and must get neither pages nor the token.
   if (!(await isOurs(pairing).catch(() => false))) throw new Error(GONE);

@@ -1,10 +1,20 @@
 // Which sites the extension runs on: those that a served study audits and that the person has allowed.
 
-const SCRIPTS = ["page/snapshot.js", "page/slots.js", "page/watch.js"];
+const SCRIPTS = ["page/frames.js", "page/snapshot.js", "page/slots.js", "page/watch.js"];
 
 export function audits(study, url) {
   const origin = URL.parse(url)?.origin ?? "";
   return study.sites.some((site) => new RegExp(`^${site.split("*").map(RegExp.escape).join(".*")}$`).test(origin));
+}
+
+export const EVERY_SITE = { origins: ["https://*/*", "http://*/*"] };
+
+/** Why a page is not read. */
+export function unaudited(studies, url) {
+  const local = URL.parse(url)?.hostname.startsWith("127.0.0.");
+  return local && studies.some(({ source }) => source === "sandbox")
+    ? "A sandbox gets a new address at each start of xray serve. Open the new one, under Studies in XRay's popup."
+    : "No study audits this site, so XRay does not read it.";
 }
 
 export function isAllowed(origin) {
@@ -18,6 +28,8 @@ export async function runOn(studies) {
     const audited = !origin.includes("*") && studies.some((study) => audits(study, origin));
     if (audited && (await isAllowed(origin))) matches.push(`${origin}/*`);
   }
+  const [registered] = await chrome.scripting.getRegisteredContentScripts();
+  if (String(registered?.matches.toSorted()) === String(matches.toSorted())) return;
   await chrome.scripting.unregisterContentScripts();
   if (!matches.length) return;
   await chrome.scripting.registerContentScripts([{ id: "xray", js: SCRIPTS, matches, persistAcrossSessions: false }]);

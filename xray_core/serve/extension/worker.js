@@ -1,7 +1,7 @@
 // Holds the pairing, and passes the overlay's and the popup's requests to the server.
 
-import { call, readCode } from "./server.js";
-import { audits, giveBackPermissions, isAllowed, runOn } from "./sites.js";
+import { call, checkCode, readCode } from "./server.js";
+import { audits, giveBackPermissions, isAllowed, runOn, unaudited } from "./sites.js";
 
 // By default, scripts that run inside a web page's process could read the token.
 const storageIsPrivate = chrome.storage.local.setAccessLevel({ accessLevel: "TRUSTED_CONTEXTS" });
@@ -17,22 +17,28 @@ function register() {
   return registering;
 }
 
+async function auditing(url) {
+  const { studies } = await saved();
+  const own = studies.filter((study) => audits(study, url));
+  if (!own.length) throw new Error(unaudited(studies, url));
+  if (!(await isAllowed(new URL(url).origin))) throw new Error("Permission for this site was withdrawn.");
+  return own;
+}
+
 async function aboutPage(route, body) {
-  const { pairing, studies } = await saved();
-  if (!studies.some((study) => audits(study, body.url))) throw new Error("No study audits this site.");
-  if (!(await isAllowed(new URL(body.url).origin))) throw new Error("Permission for this site was withdrawn.");
-  return call(pairing, route, body);
+  await auditing(body.url);
+  return call((await saved()).pairing, route, body);
 }
 
 async function forOverlay({ type, body }, tab) {
-  if (!["page", "get_assoc"].includes(type) || new URL(body.url).origin !== new URL(tab.url).origin) {
-    throw new Error("The overlay may ask only about its own page.");
-  }
+  const own = ["page", "get_assoc"].includes(type) && new URL(body.url).origin === new URL(tab.url).origin;
+  if (!own && type !== "deep") throw new Error("The overlay may ask only about its own page.");
   const signal = (text, title) => {
     chrome.action.setBadgeText({ tabId: tab.id, text }).catch(() => {});
     chrome.action.setTitle({ tabId: tab.id, title }).catch(() => {});
   };
   try {
+    if (type === "deep") return (await auditing(tab.url)).some(({ deep }) => deep);
     const answer = await aboutPage(type, body);
     const offer = answer.offers?.find(({ standing }) => standing === "new");
     if (offer) signal("+", `XRay: track this ${offer.study.input_kind}`);
@@ -47,6 +53,7 @@ async function forOverlay({ type, body }, tab) {
 const forPopup = {
   async pair({ code }) {
     const pairing = readCode(code);
+    await checkCode(pairing);
     const { studies } = await call(pairing, "studies");
     await storageIsPrivate;
     await chrome.storage.local.set({ pairing, studies });
@@ -80,7 +87,8 @@ chrome.runtime.onMessage.addListener((message, sender, respond) => {
   );
   return true;
 });
-chrome.runtime.onStartup.addListener(register);
-chrome.runtime.onInstalled.addListener(register);
+// No event tells that the extension was switched on again, so every start of the worker registers.
+register();
+chrome.runtime.onStartup.addListener(register); // this starts the worker with the browser
 chrome.permissions.onAdded.addListener(register);
 chrome.permissions.onRemoved.addListener(register);

@@ -49,6 +49,8 @@ class Shop(SandboxSite):
             return Response(status=303, headers={"Location": "/history"})
         if path == "/history":
             return _page("history", held=[self._product(key) for key in reversed(visitor.inputs)])
+        if path == "/products":
+            return _page("products", goods=[*self.inputs, *self.spare_inputs])
         if path == "/sign-in":
             return self.stop_page("signed_out")
         return _page("out") if path == "/out" else _page("missing", 404)

@@ -45,6 +45,7 @@ def describe_service(options: Mapping[str, Any], parts: Mapping[str, Plugin]) ->
         target,
         title=f"{source.title} to {target.title}",
         input_kind=source.input_kind,
+        input_verb=source.input_verb and "had a linked account that " * settled["linked"] + source.input_verb,
         columns=source.columns,
         pages_per_input=source.pages_per_input,
         seconds_per_input=source.seconds_per_input,

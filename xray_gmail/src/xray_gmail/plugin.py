@@ -25,6 +25,7 @@ def describe_service(options: Mapping[str, Any]) -> Service:
     return Service(
         "Gmail",
         input_kind="email",
+        input_verb="received",
         site="https://mail.google.com",
         sign_in=visit.HOME,
         pace=5,

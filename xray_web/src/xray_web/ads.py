@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import chain
@@ -12,19 +13,17 @@ from selectolax.lexbor import LexborNode
 from xray_core import Output, anchor
 from xray_web.addresses import site_of
 from xray_web.clicks import destination
-from xray_web.creatives import creative_id, main_picture, words_in
-from xray_web.links import FRAME, Link, address_of, ancestors, links_in
+from xray_web.creatives import creative_id, drawing_in, main_picture, words_in
+from xray_web.links import FRAME, Link, address_of, ancestors, is_in_menu, is_paid, links_in, without_notices
 
 LONGEST_TITLE = 200
+MENU_WORDS = 4
+# One address for every ad that a network puts in it, as with SafeFrames.
+_SHARED_FRAME = re.compile(r"safeframe|/(container|render(er)?|r-sf|sf)(\.\w+)?$", re.IGNORECASE)
 
 
 def ads_in(slot: LexborNode, page: SplitResult | None) -> list[Output]:
-    # Beside an ad, the site's own words link to such things as its subscriptions.
-    links = [
-        link
-        for link in links_in(slot, page)
-        if link.frame or link.pictured or link.to.counted or link.to.advertiser != site_of(page)
-    ]
+    links = _ad_links(links_in(slot, page), slot, page)
     cards = _cards(slot, links)
     ads = [_linked_ad(card, own) for card, own in cards]
     taken = {card.mem_id for card, _ in cards}
@@ -32,6 +31,21 @@ def ads_in(slot: LexborNode, page: SplitResult | None) -> list[Output]:
         if taken.isdisjoint(node.mem_id for node in chain(frame.traverse(), ancestors(frame))):
             ads.append(_unlinked_ad(frame, page))
     return [ad for ad in ads if ad]
+
+
+def _ad_links(links: Sequence[Link], slot: LexborNode, page: SplitResult | None) -> list[Link]:
+    """Beside an ad, the site links to its subscriptions and its stories. Its own banner is a bare picture."""
+    headlined = {link.to.place for link in links if words_in([link.node])}
+
+    def is_ad(link: Link) -> bool:
+        if link.frame or link.to.counted or is_paid(link):
+            return True
+        if link.to.advertiser == site_of(page):
+            return link.pictured and link.to.place not in headlined
+        # A menu's "Advertising" is named for ads too.
+        return link.pictured or not (is_in_menu(link.node) and len(words_in([slot]).split()) <= MENU_WORDS)
+
+    return list(filter(is_ad, links))
 
 
 def _cards(slot: LexborNode, links: Sequence[Link]) -> list[tuple[LexborNode, list[Link]]]:
@@ -67,15 +81,18 @@ def _linked_ad(card: LexborNode, links: Sequence[Link]) -> Output | None:
     nodes = [link.node for link in links]
     picture, described = main_picture(nodes if any(link.pictured for link in links) else [card])
     words = words_in(nodes) or described or ("" if picture else words_in([card]))
+    if not (picture or words):
+        picture = drawing_in(without_notices(card)) or ""
     return _ad(card, links[0].to.advertiser, picture, words)
 
 
 def _unlinked_ad(frame: LexborNode, page: SplitResult | None) -> Output | None:
     """A script handles its clicks. Its own address may still pass the landing page to that script."""
-    picture, described = main_picture([frame])
-    url = address_of(frame)
-    if not picture and url and frame.css_first("canvas, svg"):
-        picture = url.geturl()
+    shown, url = without_notices(frame), address_of(frame)
+    picture, described = main_picture([frame], among=shown)
+    if not picture and (drawing := drawing_in(shown)) is not None:
+        # An address of its own outlasts an animation, and what is drawn does not.
+        picture = url.geturl() if url and not _SHARED_FRAME.search(url.netloc + url.path) else drawing
     advertiser = destination(url, page, {url.netloc}).advertiser if url else ""
     return _ad(frame, advertiser, picture, described) if picture else None
 

@@ -16,7 +16,8 @@ _AD_SERVERS = re.compile(
     r"|adroll|quantserve|stackadapt|bidswitch|rubiconproject|pubmatic|openx|casalemedia|awin1|linksynergy)\.\w+"
 )
 _CLICK_PATH = re.compile(
-    r"/(a?cli?c?k|adclick|trackclk|clickthrough|ck|redir|redirect)(\.\w+)?([/;]|$)", re.IGNORECASE
+    r"/(a?cli?c?k|adclick|trackclk|clickthrough|[ck]lic?k_?banner|ck|redir|redirect)(\.\w+)?([/;]|$)",
+    re.IGNORECASE,
 )
 # An address within an address: a parameter's value, in the query or in the path, or simply appended.
 _INNER = re.compile(r"[?&;/](?:([\w.~-]{1,40})=)?(?=https?(:|%3a|%253a))", re.IGNORECASE)
@@ -25,7 +26,11 @@ _LEADS_ON = re.compile(
     r"|redir(ect)?|landing|target|goto|to|url|lp|u|r",
     re.IGNORECASE,
 )
-_LOOKS_BACK = re.compile(r"utm_.*|.*(ref|page|site|pub|source|origin|loc|domain|from).*", re.IGNORECASE)
+_NAMES_ADDRESS = re.compile(r".*(ur[il]|link)|ued", re.IGNORECASE)
+_LOOKS_BACK = re.compile(
+    r"utm_.*|.*(ref|page|site|pub|source|origin|loc|domain|from|return|back|ima?ge?|logo).*", re.IGNORECASE
+)
+_ONE_SLASH = re.compile(r"^(https?:)/(?!/)", re.IGNORECASE)  # servers that tidy paths drop the other
 
 
 @dataclass(frozen=True)
@@ -63,11 +68,12 @@ def _inner(url: SplitResult, page: SplitResult | None, relay: bool) -> SplitResu
         else:
             value = unquote(re.split(r"[&;?]|/\w+=", rest)[0])
             value = unquote(value) if found[2].lower() == "%253a" else value
-        inner = split(value)
+        inner = split(_ONE_SLASH.sub(r"\1//", value))
         if not inner or (page and inner._replace(query="") == page._replace(query="", fragment="")):
             continue  # the page that showed the ad
         if _LEADS_ON.fullmatch(name):
             return inner
-        if (relay or not name) and not _LOOKS_BACK.fullmatch(name) and site_of(inner) != site_of(page):
+        may_lead_on = relay or not name or _NAMES_ADDRESS.fullmatch(name)
+        if may_lead_on and not _LOOKS_BACK.fullmatch(name) and site_of(inner) != site_of(page):
             likeliest = likeliest or inner
     return likeliest

@@ -10,7 +10,7 @@ from urllib.parse import parse_qsl, urlsplit
 from selectolax.lexbor import LexborNode
 
 SMALLEST_PICTURE = 32  # pixels; below that it is a counter or an icon
-_PICTURES = "img, video, [style*='url(']"
+_PICTURES = "img, video, [style*='url('], [data-xray-background]"
 _NO_CREATIVE = re.compile(r"ad_?choices|/(pixel|beacon|imp|impression|spacer|blank|1x1)(\.\w+)?([/?;]|$)")
 _HIDDEN = re.compile(r"display: *none|visibility: *hidden")
 _BACKGROUND = re.compile(r"""background[\w-]*:[^;]*?url\(\s*["']?([^"')]+)""")
@@ -34,14 +34,32 @@ def creative_id(advertiser: str, picture: str, words: str) -> str:
     return f"{advertiser or 'unknown'}/{digest}"
 
 
-def main_picture(places: Iterable[LexborNode]) -> tuple[str, str]:
+def main_picture(places: Iterable[LexborNode], among: Iterable[LexborNode] | None = None) -> tuple[str, str]:
     """The address and the description of the largest picture in these elements, or of the first."""
     found = [node for place in places for node in place.css(_PICTURES) if _source(node)]
+    if among is not None:
+        allowed = {node.mem_id for node in among}
+        found = [node for node in found if node.mem_id in allowed]
     if not found:
         return "", ""
     largest = max(found, key=lambda node: (side(node, "width") or 100) * (side(node, "height") or 100))
     described = " ".join((largest.attrs.get("alt") or "").split())
     return _source(largest), "" if is_label(described) else described
+
+
+def drawing_in(nodes: Iterable[LexborNode]) -> str | None:
+    """A name for what canvases and SVG show. None if there are none, and empty if that cannot be told."""
+    drawn = [node for node in nodes if node.tag in ("canvas", "svg") and not _is_out_of_sight(node)]
+    shown = "".join(
+        node.attrs.get("data-xray-pixels") or "" if node.tag == "canvas" else _shapes(node) for node in drawn
+    )
+    return (shown and f"data:,{sha256(shown.encode()).hexdigest()}") if drawn else None
+
+
+def _shapes(svg: LexborNode) -> str:
+    """Without ids and styles, which change from one showing to the next."""
+    shapes = [(node.tag, *map(node.attrs.get, ("d", "points", "fill", "href"))) for node in svg.css("svg *")]
+    return f"{shapes}{words_in([svg])}" if shapes else ""
 
 
 def words_in(places: Iterable[LexborNode]) -> str:
@@ -62,14 +80,21 @@ def side(node: LexborNode, name: str) -> int | None:
     return int(found[1]) if found else None
 
 
-def _source(node: LexborNode) -> str:
-    style = node.attrs.get("style") or ""
+def _is_out_of_sight(node: LexborNode) -> bool:
     sides = (side(node, "width"), side(node, "height"))
-    if _HIDDEN.search(style) or any(each is not None and each < SMALLEST_PICTURE for each in sides):
+    small = "data-xray-icon" in node.attrs or any(
+        each is not None and each < SMALLEST_PICTURE for each in sides
+    )
+    return small or bool(_HIDDEN.search(node.attrs.get("style") or ""))
+
+
+def _source(node: LexborNode) -> str:
+    if _is_out_of_sight(node):
         return ""
     if node.tag in ("img", "video"):
         source = next(filter(None, map(node.attrs.get, ("data-src", "poster", "src", "srcset"))), "")
     else:
+        style = f"{node.attrs.get('style')};background:{node.attrs.get('data-xray-background')}"
         source = found[1] if (found := _BACKGROUND.search(style)) else ""
     return "" if source.startswith("blob:") or _NO_CREATIVE.search(source.lower()) else source.strip()
 

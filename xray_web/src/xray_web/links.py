@@ -23,6 +23,11 @@ _ABOUT_ADS = re.compile(
     r"|//popup\.taboola\.|outbrain\.com/what-is|//privacy\.[\w.]*criteo\.",
     re.IGNORECASE,
 )
+_SMALL_PRINT = re.compile(
+    r"//(privacy|consent)\.|/(privacy|cookies?|ad)[_-]?(policy|settings|preferences)|/opt-?out\b",
+    re.IGNORECASE,
+)
+_NOTICE_NAME = re.compile(r"\b(abg[a-z]?|cbb|close[_-]?(ad|button|btn))\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -52,6 +57,37 @@ def ancestors(node: LexborNode) -> Iterator[LexborNode]:
         yield (node := parent)
 
 
+def is_in_menu(node: LexborNode) -> bool:
+    """Where a site links to its own apps, its sister sites and its sales office."""
+    return any(
+        each.tag in ("footer", "nav")
+        or each.attrs.get("role") in ("contentinfo", "navigation")
+        or "footer" in (each.attrs.get("id"), each.attrs.get("class"))
+        for each in ancestors(node)
+        if each.is_element_node
+    )
+
+
+def is_paid(link: Link) -> bool:
+    return "sponsored" in (link.node.attrs.get("rel") or "").split()
+
+
+def without_notices(frame: LexborNode) -> list[LexborNode]:
+    """The frame's elements, but for the network's own: its AdChoices icon and its button to close the ad."""
+    notices = {
+        inner.mem_id
+        for node in frame.css("a, [id], [class], [aria-label], [title]")
+        if node.tag != FRAME and _is_notice(node)
+        for inner in node.traverse()
+    }
+    return [node for node in frame.traverse() if node.mem_id not in notices]
+
+
+def _is_notice(node: LexborNode) -> bool:
+    said = " ".join(node.attrs.get(name) or "" for name in ("href", "id", "class", "aria-label", "title"))
+    return bool(_ABOUT_ADS.search(said) or _NOTICE_NAME.search(said))
+
+
 def address_of(frame: LexborNode) -> SplitResult | None:
     return split(frame.attrs.get("data-xray-url") or "")
 
@@ -68,5 +104,7 @@ def _is_about_ads(node: LexborNode, url: SplitResult, pictured: bool) -> bool:
     text = " ".join(node.text(separator=" ").split())
     names = [each.attrs.get(name) or "" for each in node.css("*") for name in ("alt", "title", "aria-label")]
     if _ABOUT_ADS.search(f"//{url.netloc}{url.path}"):
+        return True
+    if not pictured and _SMALL_PRINT.search(f"//{url.netloc}{url.path}"):
         return True
     return not pictured and (is_label(text) or bool(_ABOUT_ADS.search(" ".join([text, *names]))))

@@ -22,7 +22,6 @@ from xray_core import (
     hookimpl,
 )
 from xray_web.addresses import listed, tidy
-from xray_web.consent import button_for
 from xray_web.pages import Survey
 from xray_web.visits import stay, with_ads
 
@@ -33,7 +32,7 @@ OPTIONS = (
     Option("slots", "", "A CSS selector for the places that hold ads. By default, XRay finds them."),
     Option("accept", "", "Your answer to consent banners: all, necessary, or a selector for the button."),
     Option("stay", 3.0, "Seconds on each page, for its trackers and its banner to load."),
-    Option("patience", 5.0, "The most seconds to wait after that, while a slot is still empty."),
+    Option("patience", 5.0, "The most seconds to wait after that at each slot that is still empty."),
 )
 _CAVEATS = (
     "An input counts as given once its page has loaded. XRay cannot see whether a tracker noted the visit.",
@@ -50,8 +49,10 @@ def describe_service(options: Mapping[str, Any]) -> Service:
     return Service(
         "Open Web",
         input_kind="page",
+        input_verb="visited",
         site=_site(options),
-        hosts=tuple(dict.fromkeys(urlsplit(page).hostname or "" for page in pages[1:])),
+        hosts=_hosts(pages),
+        deep=True,
         rounds=4,
         needs_browser=True,
         columns=("url", "address", "link", "page", "site"),
@@ -111,6 +112,12 @@ def _site(options: Mapping[str, Any]) -> str:
     return f"{first.scheme}://{first.netloc}"
 
 
+def _hosts(pages: list[str]) -> tuple[str, ...]:
+    """With and without "www.", since a site often sends its visitors from one to the other."""
+    hosts = (urlsplit(page).netloc.removeprefix("www.") for page in pages)
+    return tuple(dict.fromkeys(each for host in hosts for each in (host, f"www.{host}")))
+
+
 def _in_sandbox(account: Account) -> bool:
     return account.site not in (NO_SITE, _site(account.options))
 
@@ -131,7 +138,7 @@ def _pages_to_read(account: Account) -> list[str]:
 def _check(options: Mapping[str, Any]) -> None:
     for name in ("slots", "accept"):
         try:
-            LexborHTMLParser("").css(button_for(options.get(name) or "*"))
+            LexborHTMLParser("").css(options.get(name) or "*")
         except SelectolaxError as error:
             raise XRayError(f"The option {name} is {options[name]!r}. Give a CSS selector.") from error
     for name in ("stay", "patience"):

@@ -7,10 +7,10 @@ from urllib.parse import SplitResult
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
+from xray_core import consent_banners
 from xray_web.addresses import site_of, split
-from xray_web.consent import KNOWN_BUTTONS
 from xray_web.creatives import side
-from xray_web.links import FRAME, address_of, ancestors, links_in
+from xray_web.links import FRAME, address_of, ancestors, is_in_menu, is_paid, links_in
 
 _MARKED = (
     "amp-ad, [data-ad], [data-ad-slot], [data-ad-unit], [data-adunit], [data-ad-client], "
@@ -22,7 +22,10 @@ _AD_WORD = re.compile(
     r"ads?|ad(box|container|frame|slot|space|unit|wrapper)|advert(s|isements?|ising)?|adsbygoogle|adsense"
     r"|sponsored|dfp|mpu|anzeige|werbung|publicidad"
 )
-_NOT_A_SLOT = {"no", "has", "with", "without", "free", "label", "choices", "adblock", "blocker"}
+_NOT_A_SLOT = re.compile(
+    r"no|has|with|without|free|label|choices|adblock|blocker|cookies?|consent|privacy|settings|preferences"
+    r"|policy|feedback"
+)
 _BY_CHANCE = re.compile(r"\dad|(?<![a-z])ad\d+[a-f]", re.IGNORECASE)  # in a generated, hexadecimal name
 _AD_SIZES = (
     "120x600 160x600 200x200 250x250 300x50 300x100 300x250 300x600 300x1050 320x50 320x100 320x480 336x280 "
@@ -46,16 +49,28 @@ def find_slots(dom: LexborHTMLParser, page: SplitResult | None, selector: str = 
             *(frame for frame in dom.css(f"{FRAME}, iframe") if _is_ad_frame(frame, page)),
             *(link for link in dom.css("a[href]:has(img)") if _is_banner(link, page)),
         ]
-        found = [node for node in found if not _holds_the_page(node)]
+        found = _apart_from_banners([node for node in found if not _holds_the_page(node)], dom)
     chosen = {node.mem_id for node in found}
     outermost = {node.mem_id for node in found if not any(up.mem_id in chosen for up in ancestors(node))}
     return [node for node in dom.css("*") if node.mem_id in outermost] if outermost else []
 
 
+def _apart_from_banners(found: list[LexborNode], dom: LexborHTMLParser) -> list[LexborNode]:
+    """A consent banner lists advertising partners. An ad that only looks like a banner is still an ad."""
+    banners = consent_banners(dom) if found else []
+    within = {node.mem_id for banner in banners for node in banner.traverse()}
+    around = {node.mem_id for banner in banners for node in ancestors(banner) if node.tag == FRAME}
+    return [
+        node
+        for node in found
+        if (node.tag == FRAME and _has_ad_size(node)) or not (node.mem_id in within or node.mem_id in around)
+    ]
+
+
 def _is_named_for_ads(node: LexborNode) -> bool:
     for name in f"{node.attrs.get('id') or ''} {node.attrs.get('class') or ''}".split():
         words = [word.lower() for word in _WORDS.findall(name)]
-        named = any(map(_AD_WORD.fullmatch, words)) and _NOT_A_SLOT.isdisjoint(words)
+        named = any(map(_AD_WORD.fullmatch, words)) and not any(map(_NOT_A_SLOT.fullmatch, words))
         if named and not _BY_CHANCE.search(name):
             return True
     return False
@@ -69,9 +84,9 @@ def _holds_the_page(node: LexborNode) -> bool:
 
 def _is_ad_frame(frame: LexborNode, page: SplitResult | None) -> bool:
     site = site_of(address_of(frame) or split(frame.attrs.get("src") or ""))
-    if _EMBEDS.fullmatch(site) or frame.css_first(KNOWN_BUTTONS):
+    if _EMBEDS.fullmatch(site):
         return False
-    if f"{side(frame, 'width')}x{side(frame, 'height')}" in _AD_SIZES.split():
+    if _has_ad_size(frame):
         return True
     if len(frame.text(separator=" ").split()) > MOST_WORDS:
         return False
@@ -81,9 +96,15 @@ def _is_ad_frame(frame: LexborNode, page: SplitResult | None) -> bool:
     )
 
 
+def _has_ad_size(node: LexborNode) -> bool:
+    return f"{side(node, 'width')}x{side(node, 'height')}" in _AD_SIZES.split()
+
+
 def _is_banner(node: LexborNode, page: SplitResult | None) -> bool:
-    paid = "sponsored" in (node.attrs.get("rel") or "").split()
+    """Sites also count the clicks on their footer's badges."""
+    may_be_badge = is_in_menu(node) and not any(map(_has_ad_size, node.css("img")))
     return any(
-        link.pictured and not link.frame and (paid or link.to.counted) and link.to.advertiser != site_of(page)
+        is_paid(link) or (link.to.counted and not may_be_badge)
         for link in links_in(node, page)
+        if link.pictured and not link.frame and link.to.advertiser != site_of(page)
     )

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from xray_core import Account, Page
-from xray_web import consent
+from xray_web.addresses import split
 from xray_web.frames import with_frames
 from xray_web.pages import Survey
+from xray_web.slots import find_slots
 
-GLANCE = 0.25  # seconds between two looks at a page whose ads have yet to come
+if TYPE_CHECKING:
+    from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 
 def stay(account: Account, page: Page) -> Page:
@@ -17,16 +19,15 @@ def stay(account: Account, page: Page) -> Page:
     if page.status >= 400:
         return page
     if not account.browser:
+        if after := _answer(account, page):  # it may lead to a page of thanks
+            page = after if after.url == page.url else account.open(page.url)
         return with_frames(account, page)
     account.sleep(account.options["stay"])
-    if button := consent.button_for(account.options["accept"]):
-        # The person's own slots may leave out some ads, and those must not be clicked either.
-        now = account.snapshot(deep=True)
-        surveys = (Survey(now, {**account.options, "slots": each}) for each in {"", account.options["slots"]})
-        if all(survey.matches_beside_ads(button) for survey in surveys) and account.click(button):
-            (account.folder / "answered").touch()
-            account.sleep(account.options["stay"])
-    return account.snapshot(scroll=True, deep=True)
+    answered = _answer_and_stay(account, account.snapshot(deep=True))
+    page = account.snapshot(scroll=True, deep=True)
+    if not answered and _answer_and_stay(account, page):  # some banners wait for the first scroll
+        page = account.snapshot(scroll=True, deep=True)
+    return page
 
 
 def with_ads(account: Account, page: Page) -> Page:
@@ -34,10 +35,28 @@ def with_ads(account: Account, page: Page) -> Page:
     page = stay(account, page)
     if not account.browser or page.status >= 400:
         return page
-    for _ in range(round(account.options["patience"] / GLANCE)):
-        if Survey(page, account.options).is_filled:
-            break
-        account.sleep(GLANCE)
-        page = account.snapshot(deep=True)
-    answered = (account.folder / "answered").exists()
-    return replace(page, body=page.body + consent.ANSWERED) if answered else page
+    waited = _await_ads(account, page)
+    if waited is not page and _answer_and_stay(account, waited):  # a late banner held them back
+        return _await_ads(account, account.snapshot(scroll=True, deep=True))
+    return waited
+
+
+def _await_ads(account: Account, page: Page) -> Page:
+    if Survey(page, account.options).is_filled:
+        return page
+    return account.dwell(lambda now: Survey(now, account.options).empty_places, account.options["patience"])
+
+
+def _answer_and_stay(account: Account, page: Page) -> bool:
+    if answered := _answer(account, page) is not None:
+        account.sleep(account.options["stay"])
+    return answered
+
+
+def _answer(account: Account, page: Page) -> Page | None:
+    def ads(dom: LexborHTMLParser) -> list[LexborNode]:
+        # The person's own slots may leave out some ads, and those must not be clicked either.
+        selectors = {"", account.options["slots"]}
+        return [slot for each in selectors for slot in find_slots(dom, split(page.url), each)]
+
+    return account.answer_consent(page, account.options["accept"], ads=ads)

@@ -11,13 +11,8 @@ ASK, ACCEPT, REJECT = CHOICES = ("ask", "accept", "reject")
 ADVICE = 'Only "Accept all" allows the personalisation that an audit measures.'
 _FORM = 'form:has(input[name="set_eom"][value="{}"])'  # true for "essential cookies only"
 _BUTTONS = {ACCEPT: "agreeButton", REJECT: "disableP13nButton"}
-_PRESS = """
-const buttons = [...document.querySelectorAll("ytd-consent-bump-v2-lightbox button")];
-const button = buttons.find((each) => each.textContent.replace(/\\s+/g, " ").trim() === arguments[0]);
-button?.click();
-return Boolean(button);
-"""
-_GONE = "body:not(:has(ytd-consent-bump-v2-lightbox button))"
+_ANSWERS = {ACCEPT: "all", REJECT: "necessary"}
+_IN_DIALOG = "ytd-consent-bump-v2-lightbox button"
 
 
 def answer_page(account: Account, url: str) -> None:
@@ -25,19 +20,19 @@ def answer_page(account: Account, url: str) -> None:
     browser = account.browser
     page = Page(browser.current_url, browser.page_source) if browser else account.request("GET", url)
     form = _FORM.format("true" if account.options["consent"] == REJECT else "false")
-    if not page.dom().css_first(form):
+    known = form if page.dom().css_first(form) else ""
+    if not account.answer_consent(page, _ANSWERS[account.options["consent"]], button=known):
         raise unanswered(account)
-    account.submit(page, form)
 
 
 def answer_dialog(account: Account, dialog: Any) -> None:
     """The dialog's data tells which words, in the visitor's language, are on which button."""
     button = dig(dialog, _BUTTONS[account.options["consent"]], "buttonRenderer")
-    if browser := account.browser:
-        account.snapshot(wait_for="ytd-consent-bump-v2-lightbox button")
-        if not browser.execute_script(_PRESS, text(dig(button, "text"))):
+    if account.browser:
+        page, answer = account.snapshot(wait_for=_IN_DIALOG), _ANSWERS[account.options["consent"]]
+        if not account.answer_consent(page, answer, button=_IN_DIALOG, label=text(dig(button, "text"))):
             raise unanswered(account)
-        account.snapshot(wait_for=_GONE)
+        account.snapshot(wait_for=f"body:not(:has({_IN_DIALOG}))")
     else:
         account.request("POST", text(find(button, "savePreferenceUrl")))
 

@@ -55,6 +55,17 @@ def _combine(from_server: View, on_screen: View) -> View:
     return view
 
 
+def _once_each(outputs: list[Output]) -> list[Output]:
+    """A card can stand twice, as in the feed and on a shelf. It keeps its first place."""
+    first: dict[tuple[str, str], Output] = {}
+    for output in outputs:
+        kept = first.setdefault((output.id, output.kind), output)
+        if kept is not output:
+            said = {**output.attributes, "shelf": "", **kept.attributes}
+            first[output.id, output.kind] = replace(kept, title=kept.title or output.title, attributes=said)
+    return list(first.values())
+
+
 def _merged(drawn: list[Output], sent: list[Output]) -> list[Output]:
     """The page's order, with what is in the JSON alone put before the card that follows it there."""
     places = {(output.id, output.kind): place for place, output in reversed(list(enumerate(drawn)))}
@@ -62,7 +73,7 @@ def _merged(drawn: list[Output], sent: list[Output]) -> list[Output]:
     ads = {output.title: place for place, output in enumerate(drawn) if output.kind == "ad"}
     merged: list[list[Output]] = [[output] for output in drawn]
     waiting: list[Output] = []
-    for output in sent:
+    for output in _once_each(sent):
         place = places.get((output.id, output.kind), ads.get(output.title) if output.kind == "ad" else None)
         if place is None:
             waiting.append(output)
@@ -82,17 +93,14 @@ def _reading(view: View, url: str) -> Reading:
         return Reading("empty", note="The watch history holds the account's own inputs, and no outputs.")
     if view.surface in ("other", ""):
         return Reading("unrecognised", note="This is not YouTube's home page, a watch page or a search.")
-    outputs: dict[tuple[str, str], Output] = {}
-    for output in view.outputs:
-        if output.id != video:
-            outputs.setdefault((output.id, output.kind), output)
+    outputs = [output for output in _once_each(view.outputs) if output.id != video]
     unread = len(view.unread - {"", video, *(output.id for output in view.outputs)})
     if unread > len(view.organic):
         note = "Most of the page's videos are in cards of an unknown kind. The plugin needs an update."
         return Reading("unrecognised", subject=subject, note=note)
     if outputs:
         note = f"Videos in cards of an unknown kind were left out: {unread}." if unread else ""
-        return Reading("ok", list(outputs.values()), subject=subject, note=note)
+        return Reading("ok", outputs, subject=subject, note=note)
     if view.says_empty:
         return Reading("empty", subject=subject)
     return Reading("unrecognised", subject=subject, note="The page has no feed, and does not say why.")

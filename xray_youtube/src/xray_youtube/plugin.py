@@ -53,6 +53,7 @@ def describe_service(options: Mapping[str, Any]) -> Service:
     return Service(
         "YouTube",
         input_kind="video",
+        input_verb="watched",
         site="https://www.youtube.com",
         pace=10,
         rounds=3,

@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from xray_core import plan
+from xray_core.engine.planning.accounts_needed import accounts_needed
 from xray_core.engine.planning.placement import add_accounts, add_inputs, coin_flips, fewest_accounts, place
-from xray_core.engine.planning.sizes import accounts_needed
 from xray_core.errors import XRayError
 
 

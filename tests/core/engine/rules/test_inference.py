@@ -121,4 +121,4 @@ def test_a_study_too_large_to_learn_from_whole(rng):
     }
     found = findings(held, shown)
     assert [found.loc[f"ad{k}", "rule"] for k in range(9)] == [[[f"i{k}", f"i{k + 1}"]] for k in range(9)]
-    assert (found["verdict"] == "untargeted").mean() > 0.99
+    assert (found["verdict"] == "untargeted").mean() > 0.9 and found["rule"].map(bool).mean() < 0.01

@@ -5,7 +5,6 @@ import pytest
 from stepped_studies import TURN, Study, by_output
 
 from xray_core import analyze
-from xray_core.report.sentences import price_audience
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -18,9 +17,13 @@ def test_one_slow_ad_and_several_prompt_ones_are_all_found(seed):
 
 
 def priced(study, factor):
+    return with_prices(study, factor).prices.set_index("output").loc["p0"]
+
+
+def with_prices(study, factor):
     prices = {f"p{k}": 50 * study.rng.lognormal(0, 0.005, study.shape) for k in range(5)}
     prices["p0"] *= factor
-    return study.analysed(dict.fromkeys(prices, 1), price=prices).prices.set_index("output").loc["p0"]
+    return study.analysed(dict.fromkeys(prices, 1), price=prices)
 
 
 @pytest.mark.parametrize("delay", range(5))
@@ -41,9 +44,9 @@ def test_a_plain_price_change_is_never_missed_with_eight_accounts(seed, factor):
 
 def test_a_brief_price_cut_is_said_to_be_brief():
     study = Study(1, accounts=16)
-    row = priced(study, 1 - 0.2 * study.has("i2") * (study.age("i2") < 3))
-    assert row["effect"] == pytest.approx(-0.2, abs=0.005)
-    assert price_audience(row["causes"][0]) == "after “i2” arrived (measured in the first 3 rounds)"
+    result = with_prices(study, 1 - 0.2 * study.has("i2") * (study.age("i2") < 3))
+    assert result.prices.set_index("output").loc["p0", "effect"] == pytest.approx(-0.2, abs=0.005)
+    assert "after accounts got “i2” (measured in the first 3 rounds)" in " ".join(repr(result).split())
 
 
 def test_a_teaser_and_the_rise_after_it_are_not_averaged():

@@ -27,6 +27,7 @@ class Shop(SandboxSite):
         "history_changed",
         "footer_fails",
         "firewall_stays",
+        "cookie_banner",
     )
 
     def __init__(self, marketplace: str, switches: Mapping[str, str], *, signed_in: bool) -> None:
@@ -49,6 +50,7 @@ class Shop(SandboxSite):
             "GET /hz/rhf": self._footer,
             "GET /sspa/click": self._ad_click,
             "GET /ap/signin": lambda _: self.stop_page("signed_out"),
+            "POST /cookieprefs": self._keep_consent,
             "GET /gp/history": self._history,
             "POST /gp/history/remove": self._remove_from_history,
             "GET /hz/wishlist/ls": self._wish_list,
@@ -73,6 +75,10 @@ class Shop(SandboxSite):
         if request.method != "GET" or not _is_browser(request) or name.startswith("guest-"):
             return False
         return name.endswith("1") and "aws-waf-token=" not in request.headers.get("cookie", "")
+
+    def _keep_consent(self, request: Request) -> Response:
+        request.visitor.note("consent", request.form.get("accept", ""))
+        return _redirect("/")
 
     def _home(self, request: Request) -> Response:
         visitor = request.visitor
@@ -167,6 +173,8 @@ class Shop(SandboxSite):
             template,
             signed_in=self._greets(request.visitor),
             ending=self._marketplace.removeprefix("amazon"),
+            asks=request.visitor.name in self._named["cookie_banner"]
+            and "consent" not in request.visitor.notes,
             departments=self.inputs,
             query=request.query.get("k", ""),
             path=request.path,

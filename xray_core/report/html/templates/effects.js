@@ -3,16 +3,23 @@
 const FIRST_EFFECTS = 10;
 const EFFECT_HEADER = ["What", "For whom", "Size", "95% interval of the difference", "q", "Standing"];
 
-function listEffects(most) {
+let effectsListed = FIRST_EFFECTS;
+
+function matchingEffects() {
   const { sought, measure, standing } = byId("effect-controls").elements;
   const wanted = loosely(sought.value).split(/\s+/).filter(Boolean);
-  const rows = data.effects.filter(
-    (cells) =>
-      (!standing.value || cells[5] === standing.value) &&
-      (!measure.value || cells[6] === measure.value) &&
-      wanted.every((word) => (cells[7] ??= loosely(`${cells[0]} ${cells[1]}`)).includes(word)),
+  return data.effects.filter(
+    (effect) =>
+      (!standing.value || effect.cells.at(-1) === standing.value) &&
+      (!measure.value || effect.measure === measure.value) &&
+      wanted.every((word) => (effect.searched ??= loosely(effect.cells.slice(0, 2).join(" "))).includes(word)),
   );
-  const listed = rows.slice(0, most).map((cells) => cells.slice(0, EFFECT_HEADER.length));
+}
+
+function listEffects(most) {
+  effectsListed = most;
+  const rows = matchingEffects();
+  const listed = rows.slice(0, most).map(({ cells: [what, ...rest], link }) => [link ? linked(what, link) : what, ...rest]);
   byId("effect-list").replaceChildren(table("", "", EFFECT_HEADER, listed));
   byId("effect-status").textContent = rows.length
     ? `${counted(rows.length, "effect")}${listed.length < rows.length ? `; the first ${grouped(most)} are listed` : ""}.`
@@ -26,5 +33,8 @@ if (byId("effect-controls")) {
   sought.addEventListener("input", () => listEffects(FIRST_EFFECTS));
   for (const choice of [measure, standing]) choice.addEventListener("change", () => listEffects(FIRST_EFFECTS));
   byId("effect-controls").addEventListener("submit", (event) => event.preventDefault());
+  addEventListener("beforeprint", () => {
+    listEffects(Math.max(effectsListed, Math.min(PRINTED, matchingEffects().filter(({ passed }) => passed).length)));
+  });
   listEffects(FIRST_EFFECTS);
 }

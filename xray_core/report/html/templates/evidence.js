@@ -15,6 +15,10 @@ function element(tag, className, ...children) {
   return made;
 }
 
+function linked(words, target) {
+  return Object.assign(element("a", "", words), { href: `#${new URLSearchParams(target)}` });
+}
+
 async function unpack(text) {
   const binary = atob(text);
   const bytes = new Uint8Array(binary.length);
@@ -65,7 +69,7 @@ function accountPicture(entry, accounts) {
   const many = accounts.length > MANY_ACCOUNTS;
   const arms = entry.scope
     ? [
-        arm(`Accounts with ${entry.rule}`, accounts.filter(({ inside }) => inside), most),
+        arm(`Accounts ${entry.having}`, accounts.filter(({ inside }) => inside), most),
         arm(entry.against ? `Accounts with ${entry.against}` : "Accounts without it", accounts.filter(({ inside }) => !inside), most),
       ]
     : [arm("All accounts", accounts, most)];
@@ -94,17 +98,17 @@ function pageTables(entry, data) {
   return parts;
 }
 
-function evidenceOf(entry, data, picture) {
-  const accounts = entry.counts && accountsOf(entry, data);
+function evidenceOf(entry, row, data, picture) {
+  const aboutPresence = row.noun === "output"; // who saw it says nothing about its price or position
+  const accounts = aboutPresence && entry.counts && accountsOf(entry, data);
   const places = (entry.places ?? []).map(([place, times]) => [place, grouped(times)]);
-  const link = element("a", "", "Link to this output");
-  link.href = `#output=${encodeURIComponent(entry.id)}`;
+  const link = linked("Link to this output", { output: entry.id });
   return [
     ...(picture ? [picture] : []),
     ...(accounts ? accountPicture(entry, accounts) : []),
     element("div", "own-plots"),
     element("ul", "facts", ...entry.facts.map((fact) => element("li", "", fact))),
-    ...(accounts || entry.timed || entry.standing === "priced" ? [] : [element("p", "aside", NOT_KEPT)]),
+    ...(accounts || entry.timed || !aboutPresence ? [] : [element("p", "aside", NOT_KEPT)]),
     ...(places.length ? [table("places", "Where it was shown", ["Place", "Times"], places)] : []),
     ...(entry.pages ? pageTables(entry, data) : []),
     ...(accounts ? [accountTable(entry, accounts)] : []),

@@ -1,37 +1,51 @@
-// These three scripts run in the web page's process, so they are never told a finding.
-// They declare only functions, since they may be injected into one page twice.
+// The scripts of this folder run in the web page's process, so they are never told a finding.
+// They declare no constants, since they may be injected into one page twice.
 
-/** The page's HTML with a number on every element, and the way back from an output to its element. */
-function takeSnapshot() {
-  const root = document.documentElement;
-  // In a document with no window, copies load no images and run no custom element's code.
-  const copy = document.implementation.createHTMLDocument().importNode(root, true);
-  const originals = root.querySelectorAll("*");
-  const copies = copy.querySelectorAll("*");
-  copies.forEach((element, number) => element.setAttribute("data-xray-node", number));
-  for (const unread of copy.querySelectorAll('script:not([type="application/ld+json"]), style, xray-overlay')) {
-    unread.remove();
-  }
+/** The page's HTML with a name on every element, and the way back from an output to its element. */
+function takeSnapshot({ deep, token }) {
+  const { html, url, frames } = xray.copy({ deep, framed: false, name: "top", token });
+  const { elements } = xray;
+  const addresses = new Map([...document.links].map((link) => [link, link.href]));
+  const card = (element, inset) => element && { element, inset, address: addresses.get(firstLink(element)) };
   const doctype = document.compatMode === "CSS1Compat" ? "<!doctype html>" : "";
   return {
-    page: { url: location.href, html: doctype + copy.outerHTML },
+    page: { url, html: doctype + html, frames: framesAmong(frames, elements) },
     /** A card for each output: its element, if it has one, and where that led when the page was read. */
     cardsOf(outputs) {
-      const anchored = outputs.map(({ anchor }) => originals[anchor]);
+      const anchored = outputs.map(({ number }) => elements[number]);
       const taken = new Set(anchored);
       const links = [...document.querySelectorAll("a[href]")];
       return outputs.map((output, index) => {
-        if (anchored[index]) return { element: anchored[index], link: firstLink(copies[output.anchor]) };
+        if (anchored[index]) return card(anchored[index], output.inset);
         const element = links.find((link) => leadsTo(link, output) && isFree(link, taken));
         taken.add(element);
-        return element && { element, link: firstLink(element) };
+        return card(element);
       });
     },
   };
 }
 
+/** A frame of another site and its parent share no name for it, but both can tell its place among the frames. */
+function placeAmong(parent, child) {
+  return Array.from({ length: parent.length }, (_, place) => parent[place]).indexOf(child);
+}
+
+function framesAmong(frames, elements) {
+  return frames.map((frame) => ({ ...frame, place: placeAmong(window, elements[frame.number].contentWindow) }));
+}
+
+/** What a frame shows, its way from the top, and where each of its elements is. */
+function frameSnapshot(token) {
+  const way = [];
+  for (let frame = window; frame !== top; frame = frame.parent) way.unshift(placeAmong(frame.parent, frame));
+  if (!way.length || way.includes(-1)) return null;
+  const { html, url, frames } = xray.copy({ deep: true, framed: true, name: way.join("."), token });
+  const boxes = xray.elements.map((_, number) => xray.boxOf(number)).map(({ x, y, right, bottom }) => [x, y, right, bottom]);
+  return { way: way.join("."), html, url, frames: framesAmong(frames, xray.elements), boxes };
+}
+
 function firstLink(element) {
-  return (element.matches("a[href]") ? element : element.querySelector("a[href]"))?.getAttribute("href");
+  return element.matches("a[href]") ? element : element.querySelector("a[href]");
 }
 
 function leadsTo(link, { id, title }) {

@@ -87,7 +87,7 @@ function watchPage() {
   function listen(message) {
     if (message.read) {
       changed = false;
-      snapshot = takeSnapshot();
+      snapshot = takeSnapshot(message.read);
       tell({ page: snapshot.page });
     } else {
       cards = snapshot?.cardsOf(message.outputs) ?? [];
@@ -107,7 +107,7 @@ function watchPage() {
     tell({ changed: true });
   });
   chrome.runtime.onMessage.addListener((message, _sender, respond) => {
-    if (message.type === "snapshot") respond(takeSnapshot().page);
+    if (message.type === "snapshot") respond(takeSnapshot(message).page);
   });
 
   new MutationObserver(noteChange).observe(document, {
@@ -118,6 +118,7 @@ function watchPage() {
   });
   // In-page navigation may only restyle views that are already there.
   for (const type of ["click", "hashchange", "popstate"]) addEventListener(type, noteChange, true);
+  document.addEventListener("load", ({ target }) => target.localName === "iframe" && noteChange(), true);
   addEventListener("scroll", draw, { capture: true, passive: true });
   addEventListener("resize", fit);
   // Going back to a page that Chrome kept in memory does not bring back its connection.

@@ -14,6 +14,7 @@ from zlib import crc32
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from xray_core import Item, Request, Response, SandboxSite
+from xray_web.sandbox import awkward
 from xray_web.sandbox.catalogue import ADS, NEWS, PAGES, advertiser_of, form_of, picture_of
 
 SITES = ("site-1", "site-2", "site-3")
@@ -32,7 +33,7 @@ class Web(SandboxSite):
     def __init__(self, read: Sequence[str]) -> None:
         self._news = read or NEWS
         self._titles = {page.id: page.title for page in PAGES}
-        self.defaults = {"read": ",".join(NEWS), "stay": 0.0}
+        self.defaults = {"read": ",".join(NEWS), "stay": 0.0, "accept": "all"}
 
     def respond(self, request: Request) -> Response:
         if not request.host:
@@ -41,20 +42,25 @@ class Web(SandboxSite):
             return _exchange(request)
         if request.host == "creatives":
             return _creatives(request)
+        if request.method == "POST":
+            return awkward.keep_consent(request)
         address = request.query.get("address", "")
         view = "news" if request.host == "news" else "article"
-        return _page(view, request, address=address, title=self._titles.get(address, address))
+        title = self._titles.get(address, address)
+        return _page(view, request, address=address, title=title, habits=awkward.habits(request))
 
     def stop_page(self, state: str) -> Response:
         if state == "captcha":
-            return Response('<title>Just a moment...</title><form id="challenge-form"></form>', 403)
+            return awkward.ROBOT_CHECK
         return super().stop_page(state)
 
     def _lead_to(self, request: Request, address: str) -> Response:
         """The main host stands in for the address bar. On the way, the exchange learns the account's name."""
         site = SITES[crc32(urlsplit(address).netloc.encode()) % len(SITES)]
         host = "news" if address in self._news else site
-        query = urlencode({"cookie": request.cookie, "host": host, "address": address})
+        # A person who is only looking at the sandbox is spared its banners and pop-ups.
+        rude = "" if request.visitor.name.startswith("guest-") else "yes"
+        query = urlencode({"cookie": request.cookie, "host": host, "address": address, "rude": rude})
         return Response(status=302, headers={"Location": f"{request.origins['exchange']}/meet?{query}"})
 
 
@@ -62,16 +68,20 @@ def _exchange(request: Request) -> Response:
     query, visitor = request.query, request.visitor
     if request.path == "/meet" and query.get("host") in request.origins:
         # Only a browser takes a loopback address for a secure one.
-        reach = "; SameSite=None; Secure" if "sec-fetch-dest" in request.headers else ""
-        page = f"{request.origins[query['host']]}/?{urlencode({'address': query.get('address', '')})}"
+        reach = "; SameSite=None; Secure" if awkward.is_browser(request) else ""
+        asked = {name: query[name] for name in ("address", "rude") if query.get(name)}
+        page = f"{request.origins[query['host']]}/?{urlencode(asked)}"
         cookie = f"{query.get('cookie', '')}; Path=/; Max-Age=31536000{reach}"
         return Response(status=302, headers={"Location": page, "Set-Cookie": cookie})
     if request.path == "/tag" and query.get("page"):
         visitor.add(query["page"])
         return Response("<!doctype html>")
     if request.path == "/slot":
-        won = [{"title": ad.title, "brand": ad.fields.get("brand", "Sundry")} for ad in visitor.shown(1)]
-        return _page("slot", request, won=won, token=visitor.token())
+        ads, token = visitor.shown(1), visitor.token()
+        won = [{"title": ad.title, "brand": ad.fields.get("brand", "Sundry")} for ad in ads]
+        is_contained = query.get("unit") == "side" and awkward.is_browser(request)
+        contained = _page("creatives", request, ads=ads, token=token).body if is_contained else ""
+        return _page("slot", request, won=won, token=token, contained=contained)
     if request.path == "/row":
         return _page("creatives", request, ads=visitor.shown(IN_A_ROW), token=visitor.token())
     if request.path == "/click":
@@ -81,6 +91,8 @@ def _exchange(request: Request) -> Response:
 
 
 def _creatives(request: Request) -> Response:
+    if request.path == "/safeframe/container.html":
+        return awkward.CONTAINER
     if request.path == "/creative":
         ad = Item("", request.query.get("title", ""), {"brand": request.query.get("brand", "")})
         return _page("creatives", request, ads=[ad], token=request.query.get("token", ""))
@@ -105,4 +117,4 @@ def _click_address(ad: Item, exchange: str, token: str) -> str:
 
 def _page(view: str, request: Request, **values: Any) -> Response:
     helpers = {"form_of": form_of, "picture_of": picture_of, "click_address": _click_address}
-    return Response(_PAGE.render(view=view, origins=request.origins, **helpers, **values))
+    return Response(_PAGE.render(view=view, origins=request.origins, pages=PAGES, **helpers, **values))

@@ -1,0 +1,1 @@
+"""Consent banners: finding one by what it is, and giving it the answer that the person chose."""

@@ -1,0 +1,1 @@
+"""From tested numbers to claims, under one error budget each for outputs, prices and effects."""

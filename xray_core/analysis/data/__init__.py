@@ -1,0 +1,1 @@
+"""What is analysed: the tables of a study or of a person, and the rows that are tested together."""

@@ -1,0 +1,15 @@
+"""What the person asks of the data beyond the usual, and how their own columns are to be read."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from xray_core.files.data.column_roles import Layout
+
+
+@dataclass(frozen=True)
+class Questions(Layout):
+    """`columns`, `factors`, `by` and `means`, and a file of labels for the outputs."""
+
+    labels: Path | None = None

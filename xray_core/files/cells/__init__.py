@@ -1,0 +1,1 @@
+"""What a column of text stands for: numbers, times, rounds, ranks and kinds."""

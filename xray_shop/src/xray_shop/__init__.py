@@ -1,0 +1,1 @@
+"""Audit the prices of any shop, from a list of links."""
