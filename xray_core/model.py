@@ -61,9 +61,11 @@ class Output:
     anchor: str = ""  # from `anchor(node)`: where the browser extension puts its badge
     position: int = 0  # from 1; left at 0, it is the output's place among those of its page
     attributes: Mapping[str, str] = field(default_factory=dict, hash=False)  # such as its shelf or channel
+    text: str = field(default="", repr=False)  # free text, such as an assistant's answer
+    question: str = ""  # that the text answers
 
     def __post_init__(self) -> None:
-        _mend_text(self)
+        _mend_text(self, "text", "question")
         said = {
             name: text.encode(errors="replace").decode() for name, text in self.attributes.items() if text
         }
@@ -85,10 +87,10 @@ class Subject:
         _mend_text(self)
 
 
-def _mend_text(thing: Output | Subject) -> None:
+def _mend_text(thing: Output | Subject, *more: str) -> None:
     """A site's JSON can hold half of a surrogate pair, which no file or database can store."""
-    for name, text in (("id", thing.id), ("title", thing.title)):
-        if not text.isascii():
+    for name in ("id", "title", *more):
+        if not (text := getattr(thing, name)).isascii():
             object.__setattr__(thing, name, text.encode(errors="replace").decode())
 
 
