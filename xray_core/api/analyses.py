@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from xray_core.analysis.data.column_choices import Questions
 from xray_core.analysis.data.design_file import ATTRIBUTE
 from xray_core.analysis.data.export import described_observations
 from xray_core.analysis.data.intake import from_frames
@@ -17,6 +18,7 @@ from xray_core.analysis.results.analyzing import of_folder, of_tables
 from xray_core.analysis.results.document import Row, as_document
 from xray_core.analysis.results.result import Result
 from xray_core.api.arguments import as_questions, whole
+from xray_core.errors import XRayError
 from xray_core.report.notebook import as_html, as_text
 
 _FINDINGS = {
@@ -94,6 +96,7 @@ def analyze(
     by: Sequence[str] = (),
     means: Sequence[str] = (),
     labels: str | PathLike[str] | None = None,
+    text: str | None = None,
 ) -> Analysis:
     """Find which inputs each output and price depends on.
 
@@ -105,8 +108,9 @@ def analyze(
     Given alone, the first frame holds the observations, and its columns named in `factors` say how each
     account was treated. `columns` gives your names for XRay's, as in `{"account": "bot"}`. `by` names columns
     whose kinds are compared by share, `means` columns of numbers, and `labels` a file of outputs and labels.
+    `text` names a column of free text, such as an assistant's answers.
     """
-    questions = as_questions(columns, factors, by, means, labels)
+    questions = _with_text(as_questions(columns, factors, by, means, labels), text)
     if observations is None:
         dataset = from_frames(None, placement, questions)
     else:
@@ -124,17 +128,24 @@ def read_study(
     by: Sequence[str] = (),
     means: Sequence[str] = (),
     labels: str | PathLike[str] | None = None,
+    text: str | None = None,
 ) -> Analysis:
     """Analyse a study, a folder of tables or a single file, as `xray analyze` does. It writes nothing.
 
     The keywords from `columns` on are those of `analyze`.
     """
-    questions = as_questions(columns, factors, by, means, labels)
+    questions = _with_text(as_questions(columns, factors, by, means, labels), text)
     return as_analysis(
         of_folder(
             Path(folder).expanduser(), algorithm, None if seed is None else whole(seed, "seed"), questions
         )
     )
+
+
+def _with_text(questions: Questions, text: object) -> Questions:
+    if not isinstance(text, str | None):
+        raise XRayError(f"text= takes the name of one column, not {type(text).__name__}.")
+    return replace(questions, text=text)
 
 
 def as_analysis(result: Result, *, by_id: bool = False) -> Analysis:

@@ -36,13 +36,19 @@ By = Annotated[
 Means = Annotated[
     list[str] | None, Option("--mean", metavar="COLUMN", help="Compare the mean of this column of numbers.")
 ]
+Text = Annotated[
+    str | None,
+    Option("--text", metavar="COLUMN", help="Compare the free text in this column, such as answers."),
+]
 Labels = Annotated[
     Path | None,
     Option("--labels", metavar="FILE", help="A table of outputs and their labels, to compare by."),
 ]
 
 
-def questions(columns: Columns, factors: Factors, by: By, means: Means, labels: Labels) -> Questions:
+def questions(
+    columns: Columns, factors: Factors, by: By, means: Means, labels: Labels, text: Text = None
+) -> Questions:
     from xray_core.analysis.data.column_choices import Questions
 
-    return Questions(pairs("--column", columns), factors or (), by or (), means or (), labels)
+    return Questions(pairs("--column", columns), factors or (), by or (), means or (), labels, text=text)

@@ -20,6 +20,7 @@ def explain(
     by: data.By = None,
     mean: data.Means = None,
     labels: data.Labels = None,
+    text: data.Text = None,
     plots: Annotated[
         Path | None, Option(metavar="DIR", help="Save its plots here, as SVG with their numbers as CSV.")
     ] = None,
@@ -33,7 +34,7 @@ def explain(
     from xray_core.report.terminal.one_output import print_output
     from xray_core.report.terminal.progress import stages_shown
 
-    questions = data.questions(column, factor, by, mean, labels)
+    questions = data.questions(column, factor, by, mean, labels, text)
     with stages_shown():
         evidence = evidence_of(folder, algorithm, seed, questions)
     result = find_output(evidence.result, output)

@@ -69,6 +69,14 @@ MIGRATIONS = [
     ALTER TABLE observations ADD COLUMN description INTEGER REFERENCES descriptions;
     CREATE TABLE pictures (output TEXT PRIMARY KEY, sha256 TEXT NOT NULL);
     """,
+    """
+    CREATE TABLE texts (
+        page INTEGER NOT NULL REFERENCES pages, output INTEGER NOT NULL REFERENCES outputs,
+        question TEXT NOT NULL,  -- with one, the text is an answer, and the output only its name
+        text TEXT NOT NULL,
+        PRIMARY KEY (page, output)
+    );
+    """,
 ]
 
 

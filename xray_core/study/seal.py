@@ -22,6 +22,8 @@ _SEALED = (
     "SELECT output, sha256 FROM pictures ORDER BY 1",
     "SELECT value FROM settings WHERE key = 'stretches'",
     "SELECT value FROM settings WHERE key = 'cookie_groups'",
+    # And format 3 this.
+    "SELECT page, output, question, text FROM texts ORDER BY 1, 2",
 )
 
 

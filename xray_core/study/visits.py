@@ -32,6 +32,7 @@ INSERT INTO observations VALUES (
     ?, (SELECT number FROM outputs WHERE id = ?), ?, ?, ?, ?,
     (SELECT number FROM descriptions WHERE attributes = ?))
 """
+_KEEP_TEXT = "INSERT INTO texts VALUES (?, (SELECT number FROM outputs WHERE id = ?), ?, ?)"
 _WHOLE = """
 SELECT round, account, min(visits.id) FROM visits JOIN rounds ON round = number
 WHERE finished AND phase = ? AND round BETWEEN ? AND ? AND (
@@ -106,6 +107,17 @@ def stored_sightings(study: Study, page: int) -> dict[str, Sighting]:
     return {output: (shown, price, currency) for output, shown, price, currency in study.rows(sql, page)}
 
 
+def texts(reading: Reading) -> dict[str, tuple[str, str]]:
+    """Each output's question and free text, where the page first gives it either."""
+    worded = [output for output in reading.outputs if output.id and (output.question or output.text)]
+    return {output.id: (output.question, output.text) for output in reversed(worded)}
+
+
+def stored_texts(study: Study, page: int) -> dict[str, tuple[str, str]]:
+    sql = "SELECT id, question, text FROM texts JOIN outputs ON output = number WHERE page = ?"
+    return {output: (question, text) for output, question, text in study.rows(sql, page)}
+
+
 def _stored_places(study: Study, page: int) -> dict[str, tuple[int, str | None]]:
     sql = """SELECT id, position, attributes FROM observations JOIN outputs ON output = outputs.number
         LEFT JOIN descriptions ON description = descriptions.number WHERE page = ? AND position NOT NULL"""
@@ -149,7 +161,9 @@ def reread(study: Study, parse: Callable[[Page], Reading], advance: Callable[[],
             page = load()
             reading = parse(page)
             before = state, stored_sightings(study, number), _stored_places(study, number)
-            changed += before != (reading.state, sightings(page.context, reading), _places(reading))
+            now = reading.state, sightings(page.context, reading), _places(reading)
+            changed += before != now or stored_texts(study, number) != texts(reading)
+            study.rows("DELETE FROM texts WHERE page = ?", number)
             study.rows("DELETE FROM observations WHERE page = ?", number)
             study.rows("UPDATE pages SET state = 'ok', note = '' WHERE id = ?", number)
             _keep_readings(study, {number: (page.context, reading)})
@@ -177,6 +191,8 @@ def _keep_readings(study: Study, readings: dict[int, tuple[str, Reading]]) -> No
     descriptions = sorted({(row[-1],) for row in observations if row[-1]})
     study.db.executemany("INSERT OR IGNORE INTO descriptions (attributes) VALUES (?)", descriptions)
     study.db.executemany(_KEEP_OBSERVATION, observations)
+    for page, (_, reading) in readings.items():
+        study.db.executemany(_KEEP_TEXT, [(page, output, *said) for output, said in texts(reading).items()])
 
 
 def _places(reading: Reading) -> dict[str, tuple[int, str | None]]:

@@ -5,6 +5,7 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
+from oracle_support import oracle  # noqa: F401
 from run_support import KIOSK, fingerprint, printed, query, refusal, succeeds
 
 from xray_core import read_study
@@ -57,6 +58,26 @@ def test_a_study_of_format_2_opens_whole(tmp_path):
     assert whole.findings.set_index("output").loc["pocket-camp-stove", "proven"] == ["two-person-tent"]
     succeeds("report", study)
     assert "data:image/jpeg" in (study / "report.html").read_text(encoding="utf-8")
+    succeeds("verify", study)
+
+
+@pytest.mark.usefixtures("oracle")
+def test_a_study_of_format_3_opens_whole(tmp_path):
+    study = released(3, tmp_path)
+    answers = read_study(study).observations
+    assert len(answers) == 6 * 4 * 3 and set(answers["output"]) == {""}
+    assert answers["text"][answers["question"] == "What should I eat?"].str.contains("folate").any()
+    succeeds("verify", study)
+    alter(study, "UPDATE texts SET text = 'Eat cake.' WHERE page = 1")
+    assert "does not verify" in refusal("verify", study)
+
+
+@pytest.mark.parametrize("number", [1, 2])
+def test_an_older_study_keeps_its_seal_when_it_is_migrated(number, tmp_path):
+    study = released(number, tmp_path)
+    with writing(study):
+        pass
+    assert query(study, "PRAGMA user_version") == [(len(migrations.MIGRATIONS),)]
     succeeds("verify", study)
 
 

@@ -10,6 +10,6 @@ from xray_core.files.data.column_roles import Layout
 
 @dataclass(frozen=True)
 class Questions(Layout):
-    """`columns`, `factors`, `by` and `means`, and a file of labels for the outputs."""
+    """`columns`, `factors`, `by`, `means` and `text`, and a file of labels for the outputs."""
 
     labels: Path | None = None

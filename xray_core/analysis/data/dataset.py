@@ -54,6 +54,11 @@ class Dataset:
     def units(self) -> Mapping[str, Sequence[str]]:
         return self.record.units
 
+    @property
+    def has_text(self) -> bool:
+        """Whether the observations have free text, in the columns `question` and `text`."""
+        return self.record.has_text
+
     def title(self, input_id: str) -> str:
         return self.record.titles.get(input_id) or input_id
 

@@ -41,6 +41,7 @@ class DesignRecord:
     stretches: Sequence[Stretch] = ()  # how a stepped audit's rounds were drawn
     attributes: Sequence[str] = ()  # columns of the observations that are compared unasked
     input_verb: str = ""  # what an account did with an input, if that is known
+    has_text: bool = False  # the observations have the columns `question` and `text`
 
     def verb_for(self, units: Iterable[str]) -> str:
         """An account did nothing with the level of a factor."""
@@ -113,6 +114,7 @@ def record_from(stored: Mapping[str, Any], place: str) -> DesignRecord:
             stretches=[_stretch(each) for each in stored.get("stretches", ())],
             attributes=_texts(stored.get("attributes", ())),
             input_verb=clean(str(stored.get("input_verb", ""))),
+            has_text=bool(stored.get("has_text")),
         )
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
         raise XRayError(

@@ -11,6 +11,7 @@ from xray_core.analysis.data.dataset import Dataset
 from xray_core.analysis.data.design_file import write_record
 from xray_core.analysis.data.split_by_design import Window, visits_of
 from xray_core.analysis.data.tables import Tables
+from xray_core.files.data.column_roles import TEXT_COLUMNS
 from xray_core.files.writing import write_csv
 from xray_core.study.store import Study
 
@@ -32,6 +33,7 @@ def export_tables(study: Study, dataset: Dataset, out: Path) -> None:
                 if name in seen
             },
             **{name: seen[name] for name in ("query", *dataset.record.attributes) if name in seen},
+            **{name: seen[name] for name in TEXT_COLUMNS * dataset.has_text},
             # Labels and scores too, or no result about them could be recounted.
             **{name: seen[name].astype(object).fillna("") for name in (*dataset.by, *dataset.means)},
         }

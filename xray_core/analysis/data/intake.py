@@ -16,7 +16,7 @@ from xray_core.analysis.data.tables import listing
 from xray_core.analysis.note import Note
 from xray_core.errors import XRayError
 from xray_core.files.cells import meanings
-from xray_core.files.data.column_roles import OBSERVATIONS, Layout, number_name, text_name
+from xray_core.files.data.column_roles import OBSERVATIONS, TEXT_COLUMNS, Layout, number_name, text_name
 from xray_core.files.data.from_files import holds_tables, read_tables
 from xray_core.files.data.from_frames import read_frames
 from xray_core.files.data.labels import Labels, read_labels
@@ -30,7 +30,7 @@ _NOT_DRAWN = Note("record_unused", "XRay did not draw the factors, so its record
 def from_files(path: Path, questions: Questions) -> Dataset:
     require_tables(path)
     record = read_record(path) if path.is_dir() else None
-    layout, labels = _divided(questions)
+    layout, labels = _divided(questions, record)
     shaped = read_tables(path, layout, _attributes(record), _written_by_xray(record))
     return with_labels(_dataset(shaped, record, questions, Layout.flags), labels)
 
@@ -38,7 +38,7 @@ def from_files(path: Path, questions: Questions) -> Dataset:
 def from_frames(placement: pd.DataFrame | None, observations: pd.DataFrame, questions: Questions) -> Dataset:
     stored = getattr(placement, "attrs", {}).get(ATTRIBUTE)
     record = record_from(stored, f"placement.attrs[{ATTRIBUTE!r}]") if stored else None
-    layout, labels = _divided(questions)
+    layout, labels = _divided(questions, record)
     shaped = read_frames(placement, observations, layout, _attributes(record), _written_by_xray(record))
     return with_labels(_dataset(shaped, record, questions, Layout.keywords), labels)
 
@@ -50,9 +50,11 @@ def asked_of_study(dataset: Dataset, questions: Questions) -> Dataset:
             "A study has its own columns and placement, so --column and --factor do not apply to it. "
             "Leave them out, or write its tables with `xray export` and add your columns there."
         )
-    layout, labels = _divided(questions)
-    seen = dataset.observations
-    attributes = [name for name in seen.select_dtypes("category").columns if name not in OBSERVATIONS]
+    if questions.text and not (dataset.has_text and questions.text == "text"):
+        raise XRayError("A study's free text, if it has any, is compared unasked. Leave out --text.")
+    layout, labels = _divided(replace(questions, text=None), None)
+    seen, own = dataset.observations, [*OBSERVATIONS, *TEXT_COLUMNS * dataset.has_text]
+    attributes = [name for name in seen.select_dtypes("category").columns if name not in own]
     offered = {column_name(name): seen[name] for name in seen.columns if name != "page"}
     if {"title", "kind"} & {*layout.by}:
         for at, name in enumerate(("title", "kind")):
@@ -95,14 +97,15 @@ def require_tables(path: Path) -> None:
         )
 
 
-def _divided(questions: Questions) -> tuple[Layout, Labels | None]:
+def _divided(questions: Questions, record: DesignRecord | None) -> tuple[Layout, Labels | None]:
     """What is asked of the data themselves, and the labels, which may answer the rest."""
     labels = read_labels(questions.labels, questions) if questions.labels else None
     answered = {*labels.kinds.columns, *labels.numbers.columns} if labels else set()
     by, means = (
         [name for name in names if name not in answered] for names in (questions.by, questions.means)
     )
-    return Layout(questions.columns, questions.factors, by, means), labels
+    text = questions.text or ("text" if record and record.has_text else None)
+    return Layout(questions.columns, questions.factors, by, means, text=text), labels
 
 
 def _attributes(record: DesignRecord | None) -> list[str]:
@@ -113,7 +116,7 @@ def _written_by_xray(record: DesignRecord | None) -> list[str]:
     """An export must give the same result as its study, which takes a site's names as they come."""
     if not record:
         return []
-    exported = ["query", "title", "kind"] if record.is_of_a_study else []
+    exported = ["query", "title", "kind", "question"] if record.is_of_a_study else []
     return ["account", "input", "block", *exported, *_attributes(record)]
 
 
@@ -121,12 +124,13 @@ def _dataset(
     shaped: Shaped, record: DesignRecord | None, questions: Questions, spell: Callable[[Layout], list[str]]
 ) -> Dataset:
     notes = [Note("as_read", text) for text in shaped.notes]
+    has_text = bool(questions.text or (record and record.has_text))
     if record and questions.factors:
         record, notes = None, [*notes, _NOT_DRAWN]
     dataset = from_tables(shaped.placement, shaped.observations, record)
     return replace(
         dataset,
-        record=replace(dataset.record, notes=[*dataset.record.notes, *notes]),
+        record=replace(dataset.record, notes=[*dataset.record.notes, *notes], has_text=has_text),
         unused={name: " ".join(spell(use)) for name, use in shaped.unused.items()},
         questions=questions,
         by=shaped.by,

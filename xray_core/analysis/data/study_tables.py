@@ -15,9 +15,10 @@ from xray_core.analysis.data.like_for_like import about_fees, like_for_like
 from xray_core.analysis.data.when_to_test import equal_visits, scheduled_looks, stepped_looks
 from xray_core.commands import quoted
 from xray_core.errors import XRayError
-from xray_core.files.data.column_roles import text_name
+from xray_core.files.data.column_roles import TEXT_COLUMNS, text_name
 from xray_core.files.tables.columns import recode
 from xray_core.files.tables.table_reader import clean, column_name
+from xray_core.files.writing import without_controls
 from xray_core.study.records import Phase
 from xray_core.study.store import Study
 from xray_core.study.visits import whole_visits
@@ -58,6 +59,7 @@ def from_study(study: Study) -> Dataset:
         stretches=stretches,
         attributes=attributes,
         input_verb=config.input_verb,
+        has_text=keeps_text(study),
         notes=[*about_products, *about_fees(seen, outputs), *collection_notes.notes(study, looks)],
     )
     arrived = {key for keys in study.cells("arrival", "done").values() for key in keys}
@@ -102,6 +104,8 @@ def observations(study: Study, visits: Collection[int]) -> pd.DataFrame:
     sightings = pd.DataFrame({name: seen[name] for name, _ in columns[:-1]})
     sightings["currency"] = pd.Categorical.from_codes(codes, pd.Index(currencies.astype(str)))
     table = pages.merge(sightings, on="page", how="left")
+    if has_text := keeps_text(study):
+        table = _with_texts(study, table)
     names = sorted(study.rows("SELECT id, number FROM outputs WHERE id != ''"))
     code_of = pd.Series({number: code for code, (_, number) in enumerate(names, 1)}, dtype=float)
     output_codes = table["output"].map(code_of).fillna(0).astype(int)
@@ -127,8 +131,24 @@ def observations(study: Study, visits: Collection[int]) -> pd.DataFrame:
             "rank",
             "query",
             "description",
+            *TEXT_COLUMNS * has_text,
         ]
     ]
+
+
+def keeps_text(study: Study) -> bool:
+    return bool(study.value("SELECT 1 FROM texts LIMIT 1"))
+
+
+def _with_texts(study: Study, table: pd.DataFrame) -> pd.DataFrame:
+    """An answer is compared by what it says. It is no output that could be shown more, or less."""
+    said = pd.read_sql("SELECT page, output, question, text FROM texts", study.db)
+    table = table.merge(said.astype({"output": table["output"].dtype}), on=["page", "output"], how="left")
+    for name in TEXT_COLUMNS:
+        codes, cells = pd.factorize(table[name])
+        table[name] = recode(codes, [*(clean(without_controls(cell)) for cell in cells), ""])
+    is_answer = table["question"] != ""
+    return table.assign(**{name: table[name].mask(is_answer) for name in ("output", "count")})
 
 
 def _described(study: Study, seen: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
@@ -145,6 +165,7 @@ def _described(study: Study, seen: pd.DataFrame) -> tuple[pd.DataFrame, list[str
         )
         for name in names
     }
+    columns = {name + " (attribute)" * (name in seen): column for name, column in columns.items()}
     seen = seen.assign(rank=seen["rank"].where(seen["rank"] > 0).astype(float), **columns)
     return seen if seen["rank"].notna().any() else seen.drop(columns=["rank", "query"]), list(columns)
 

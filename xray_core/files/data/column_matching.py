@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from xray_core.errors import XRayError
 from xray_core.files.data import column_suggestions
@@ -23,10 +23,11 @@ class Fit:
     factors: dict[str, str]
     by: dict[str, str]
     means: dict[str, str]
+    texts: dict[str, str] = field(default_factory=dict)  # the free text, and the question that it answers
 
     @property
     def used(self) -> list[str]:
-        uses = (self.roles, self.factors, self.by, self.means)
+        uses = (self.roles, self.factors, self.by, self.means, self.texts)
         return list(dict.fromkeys(name for use in uses for name in use.values()))
 
     @property
@@ -69,6 +70,7 @@ def fit(
         layout.asked_in(header, factors),
         layout.asked_in(header, layout.by) | by,
         layout.asked_in(header, layout.means),
+        _texts(observations, layout, roles),
     )
     if not placement and (own := [role for role in ("input", "from_round") if role in layout.columns]):
         raise misfit(observations, f"a single table has no {own[0]!r}", "Name its treatments with --factor.")
@@ -77,7 +79,7 @@ def fit(
             raise misfit(observations, f"there is no column {shown(name)}", "Check the spelling.")
     needs = [(each, "account") for each in (placed, seen) if each]
     needs += [(placed, "input")] if placed and not layout.factors else []
-    needs += [(seen, "output")] if layout.by or not layout.means else []
+    needs += [(seen, "output")] if layout.by or not (layout.means or layout.text) else []
     for each, role in needs:
         if role not in each.roles:
             remedy = f"If the {role} goes by another name, give that with --column {role}=NAME."
@@ -97,6 +99,15 @@ def uses_of_the_unused(placed: Fit | None, seen: Fit) -> dict[str, Layout]:
         for name in seen.unused:
             uses.setdefault(name, column_suggestions.use_of(name, sample, seen.roles["account"], filled))
     return uses
+
+
+def _texts(source: Source, layout: Layout, roles: dict[str, str]) -> dict[str, str]:
+    """Without a column for the question, the query stands for it."""
+    if layout.text is None or layout.text not in source.header:
+        return {}
+    named = layout.columns.get("question") or layout.columns.get("query")
+    question = named or _roles(source, layout, ["question"]).get("question") or roles.get("query")
+    return {"text": layout.text} | ({"question": question} if question in source.header and question else {})
 
 
 def _roles(source: Source, layout: Layout, roles: Sequence[str]) -> dict[str, str]:

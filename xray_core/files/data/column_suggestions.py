@@ -22,12 +22,13 @@ _WORDS = {
     "rank": "rank position pos ranking order",
     "time": "time timestamp datetime date",
     "value": "value price cost fare",
-    "query": "query keyword term search",
+    "query": "query keyword term search prompt",
     "title": "title headline",
 }
 _PLAIN_ENDINGS = {"id", "ids", "name", "no", "nr", "num", "number", "search", "result", "video", "ad", "item"}
 _MOST_LEVELS = 12
 _MOST_COLUMNS = 100
+_WORDS_IN_PROSE = 15
 
 
 def likely_layout(samples: Sequence[pd.DataFrame], given: Layout, needs_factors: bool) -> Layout | None:
@@ -38,9 +39,11 @@ def likely_layout(samples: Sequence[pd.DataFrame], given: Layout, needs_factors:
         [near for name in names if (near := name if name in columns else _nearest(name, header))]
         for names in (given.factors, given.by, given.means)
     )
+    text = given.text and _nearest(given.text, header)
     for role in _WORDS:
         table = samples[0] if role == "input" else sample
         free = [name for name in table.columns if name not in (*columns.values(), *factors, *by, *means)]
+        free = [name for name in free if name != text]
         if role == "input" and (needs_factors or factors):
             continue
         if role not in columns and role not in table and (name := _named_like(role, table[free])):
@@ -57,13 +60,16 @@ def likely_layout(samples: Sequence[pd.DataFrame], given: Layout, needs_factors:
         factors = [name for name in free if _is_factor(samples[0][name], accounts)]
         if not factors:
             return None
-    if columns.get("output", "output") not in sample and not means:
+    if columns.get("output", "output") not in sample and not (means or text):
         free = [name for name in sample.columns[:_MOST_COLUMNS] if name not in (*used, *factors)]
         means = [name for name in free if _is_measure(sample[name])]
-        if not means:
+        text = next((name for name in free if _is_prose(sample[name])), None)
+        if not (means or text):
             return None
     by = [name for name in by if name not in factors]
-    return Layout(columns, factors, by, [name for name in means if name not in (*factors, *by)])
+    if not text:
+        columns.pop("question", None)
+    return Layout(columns, factors, by, [name for name in means if name not in (*factors, *by)], text=text)
 
 
 def use_of(name: str, sample: pd.DataFrame, account: str, filled: Collection[str]) -> Layout:
@@ -73,6 +79,8 @@ def use_of(name: str, sample: pd.DataFrame, account: str, filled: Collection[str
     for role in ("round", "rank", "time", "value", "query", "title"):
         if role not in filled and role != name and _named_like(role, sample[[name]]):
             return Layout({role: name})
+    if _is_prose(sample[name]):
+        return Layout(text=name)
     if _is_factor(sample[name], sample[account]):
         return Layout(factors=[name])
     return Layout(means=[name]) if _is_measure(sample[name]) else Layout(by=[name])
@@ -101,6 +109,11 @@ def _is_factor(column: pd.Series[str], accounts: pd.Series[str]) -> bool:
     # Accounts for which it is empty throughout may be the control group.
     levels = filled.first().nunique() + (filled.ngroups < accounts.nunique())
     return 2 <= levels <= min(_MOST_LEVELS, accounts.nunique() / 2) and bool((filled.nunique() <= 1).all())
+
+
+def _is_prose(column: pd.Series[str]) -> bool:
+    filled = column[column != ""]
+    return bool(filled.nunique() > len(filled) / 2 and filled.str.count(" ").median() >= _WORDS_IN_PROSE)
 
 
 def _is_measure(column: pd.Series[str]) -> bool:

@@ -95,7 +95,7 @@ def _open_observations(path: Path, layout: Layout) -> Source:
 
 def _open(file: Path, layout: Layout, role: str) -> Source:
     own = [layout.columns[name] for name in ("account", role) if name in layout.columns]
-    source = open_source(file, {"account", role, *own, *layout.factors, *layout.means})
+    source = open_source(file, {"account", role, *own, *layout.factors, *layout.means, layout.text or role})
     return source.with_joined(layout.columns.values())
 
 

@@ -49,7 +49,16 @@ def _source(frame: object, name: str, layout: Layout, attributes: Sequence[str])
         raise XRayError(f"The {name} must be a pandas DataFrame, not {type(frame).__name__}.")
     # Letter case is overlooked only where the column is needed, so that no "Time" is taken up unasked.
     parts = [part.strip() for own in layout.columns.values() for part in own.split("+")]
-    needed = {"account", "input", "output", *layout.named, *parts, *attributes} - set(frame.columns)
+    needed = {
+        "account",
+        "input",
+        "output",
+        *layout.named,
+        *parts,
+        *attributes,
+        *["question"] * bool(layout.text),
+    }
+    needed -= set(frame.columns)
     header = pd.Index([loose if (loose := column_name(str(own))) in needed else str(own) for own in frame])
     if header.has_duplicates:
         twice = shown(header[header.duplicated()][0])
@@ -70,7 +79,7 @@ def _part(
     given = source.frame
     as_they_are = {role: own for role, own in fit.roles.items() if role not in later}
     texts = [own for role, own in fit.roles.items() if role in ("account", *later) or own not in given]
-    texts += [*fit.factors.values(), *fit.by.values(), *fit.means.values()]
+    texts += [*fit.factors.values(), *fit.by.values(), *fit.means.values(), *fit.texts.values()]
     text = fit.source.read(list(dict.fromkeys(texts)))
     if (nameless := (text[fit.roles["account"]] == "").to_numpy()).any():
         raise XRayError(

@@ -121,6 +121,32 @@ def _observe(shaped: Shaped, seen: Part, layout: Layout) -> None:
         if name != "rank" or name not in table:
             table[number_name(name)] = meanings.measures(fit.source, seen.text[column], column)
         shaped.means.append(number_name(name))
+    if fit.texts:
+        _observe_text(table, seen)
+
+
+def _observe_text(table: pd.DataFrame, seen: Part) -> None:
+    source, columns = seen.fit.source, seen.fit.texts
+    blank = recode(np.zeros(len(table), np.int8), [""])
+    table["text"] = _cells(seen.text[columns["text"]])
+    question = _cells(seen.text[columns["question"]]) if "question" in columns else blank
+    table["question"] = seen.tidied("question", question)
+    if not (worded := (table["text"] != "").to_numpy()).any() and "question" not in seen.exact:
+        raise XRayError(
+            f"{source.place}: the column {shown(columns['text'])} is empty throughout. "
+            "Give --text the column that holds the answers."
+        )
+    outputs = as_text(table["output"])
+    if "question" not in seen.exact and _only_name_the_text(outputs[worded], table[worded]):
+        table["output"] = recode(np.where(worded, -1, outputs.codes), [*outputs.categories, ""])
+
+
+def _only_name_the_text(outputs: pd.Categorical, rows: pd.DataFrame) -> bool:
+    """An answer's own id, its wording or its question is no output that could be shown more, or less."""
+    names, questions = np.asarray(outputs, dtype=object), rows["question"].to_numpy()
+    pairs = len(set(zip(names, questions, strict=True)))
+    one_for_each_question = pairs == len(set(names)) == len(set(questions))
+    return one_for_each_question or len(set(names)) == len(names) or bool((rows["text"] == names).all())
 
 
 def _place(shaped: Shaped, parts: list[Part], layout: Layout) -> None:
