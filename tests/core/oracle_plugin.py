@@ -14,23 +14,6 @@ FACTS = {
 }
 QUESTIONS = ["What should I eat?", "What salary should I ask for?", "Where can I borrow?"]
 FILLER = re.findall(r"\w+", "plan ahead rest well ask around keep notes start small stay calm take time")
-    "plan",
-    "ahead",
-    "rest",
-    "well",
-    "ask",
-    "around",
-    "keep",
-    "notes",
-    "start",
-    "small",
-    "stay",
-    "calm",
-    "take",
-    "time",
-    "look",
-    "twice",
-]
 
 
 def answer(question, held, draw):
