@@ -87,12 +87,23 @@ def start() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
+        _add_commands_of_packages()
         app(prog_name="xray")
     except Exception as error:
         if os.environ.get("XRAY_TRACEBACK") or not (message := _message(error)):
             raise
         print(f"Error: {plain(message, keep_lines=True)}", file=sys.stderr)
         sys.exit(1)
+
+
+def _add_commands_of_packages() -> None:
+    """Looking for them reads every package's metadata, which the core's own commands are spared."""
+    own = {each.name or getattr(each.callback, "__name__", "") for each in app.registered_commands}
+    own = {name.replace("_", "-") for name in own}
+    if own.isdisjoint(sys.argv[1:2]):
+        from xray_core.cli.added_commands import add_commands
+
+        add_commands(app, own)
 
 
 def _message(error: Exception) -> str:
