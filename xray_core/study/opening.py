@@ -50,14 +50,20 @@ def reading(folder: Path) -> Iterator[Study]:
 
 
 @contextmanager
-def writing(folder: Path, begin: Callable[[Study], None] | None = None) -> Iterator[Study]:
-    """The study, for its only writer. Where there is none yet, `begin` fills a new one."""
+def writing(
+    folder: Path, begin: Callable[[Study], None] | None = None, *, people: bool = False
+) -> Iterator[Study]:
+    """The study, for its only writer. Where there is none yet, `begin` fills a new one.
+
+    A study of `people` and one of test accounts are never written by the same means.
+    """
     with _translated(folder), _private_files():
         if begin and not is_study(folder):
             require_room(folder)
             private_folder(folder)
         else:
             check_integrity(folder)
+            _require_kind(folder, people=people)
         with _sole_writer(folder):
             if begin and not is_study(folder):
                 _create(folder, begin)
@@ -76,6 +82,20 @@ def writing(folder: Path, begin: Callable[[Study], None] | None = None) -> Itera
                     # At rest a study is one file, which can be copied or read from a read-only disk.
                     with suppress(sqlite3.Error):
                         db.executescript("PRAGMA busy_timeout = 0; PRAGMA journal_mode = DELETE;")
+
+
+def _require_kind(folder: Path, *, people: bool) -> None:
+    with closing(_read_only(folder)) as db:
+        is_of_people = Study(folder, db).config.people
+    if is_of_people and not people:
+        raise XRayError(
+            f"{folder} is a study of volunteers, so it has no test accounts or pages to work on. It was left "
+            "untouched. `status`, `analyze`, `explain`, `report` and `export` work on it."
+        )
+    if people and not is_of_people:
+        raise XRayError(
+            f"{folder} is a study of test accounts, which only `xray run` adds to. Choose another."
+        )
 
 
 def _watch_for_move(folder: Path) -> Callable[[], None]:

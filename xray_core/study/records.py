@@ -33,6 +33,7 @@ class Config:
     stepped: bool = False
     pages_stand_alone: bool = False
     factors: Mapping[str, Sequence[str]] = field(default_factory=dict)  # the levels of each
+    people: bool = False  # the accounts are volunteers' own, and nobody assigned the factors
 
 
 @dataclass(frozen=True)

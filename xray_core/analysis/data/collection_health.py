@@ -26,7 +26,7 @@ def summary(study: Study) -> dict[str, Any]:
         "accounts": len(accounts),
         "scouts": len(study.accounts(scouts=True)),
         "inputs_placed": arrivals.get("done", 0),
-        "inputs_pending": arrivals.get("pending", 0),
+        "inputs_pending": _steps_to_come(study) if study.config.people else arrivals.get("pending", 0),
         "inputs_unsure": study.value("SELECT count(*) FROM placement WHERE unsure AND arrival = 'done'"),
         "inputs_absent": [{"account": name, "input": key} for name, keys in absent.items() for key in keys],
         "rounds": [
@@ -45,6 +45,11 @@ def summary(study: Study) -> dict[str, Any]:
     }
 
 
+def _steps_to_come(study: Study) -> int:
+    """A step whose day has passed is not asked for again."""
+    return int(study.value("SELECT count(*) FROM placement WHERE from_round >= ?", study.next_round()))
+
+
 def latest_failures(study: Study) -> list[tuple[str, int, str]]:
     """Each outcome other than `ok`, how often it happened, and its latest occurrence."""
     rows = study.rows(f"SELECT outcome, count(*), max(id), account, target, detail {_FAILURES}")
@@ -56,6 +61,8 @@ def latest_failures(study: Study) -> list[tuple[str, int, str]]:
 
 def signs_of_change(study: Study, only: int | None = None) -> Iterator[Note]:
     """In the site, in every round or `only` one."""
+    if study.config.people:  # who type a few things on one day and many on another, and have no parser
+        return
     mend = (
         "Look at a stored page with `xray parse`, mend the parser, then run "
         f"`xray reparse {quoted(study.folder)}`. To ask for help, `xray bug-report {quoted(study.folder)}` "

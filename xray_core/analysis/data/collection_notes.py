@@ -10,6 +10,7 @@ from typing import Any
 
 from xray_core.analysis.data import collection_health
 from xray_core.analysis.data.collection_consent import about_consent
+from xray_core.analysis.data.collection_people import about_people
 from xray_core.analysis.data.when_to_test import FIRST_SHARE, Look
 from xray_core.analysis.note import SANDBOX, Note, caveat, obstacle
 from xray_core.study.consent import DOUBTS
@@ -35,6 +36,7 @@ def notes(study: Study, looks: Sequence[Look]) -> list[Note]:
         *_unread(study, consent_is_told=bool(consent)),
         *_refused_by_proxies(study),
         *[SANDBOX] * (not config.live),
+        *(about_people(study) if config.people else ()),
         *(caveat("service", text) for text in (*config.caveats, *study.setting("conditions", []))),
     ]
 
