@@ -16,6 +16,7 @@ def export(
     by: data.By = None,
     mean: data.Means = None,
     labels: data.Labels = None,
+    text: data.Text = None,
 ) -> None:
     """Write the findings and a study's data as CSV files."""
     from xray_core.analysis.data.export import export_tables, export_windows
@@ -25,7 +26,7 @@ def export(
     from xray_core.report.terminal.progress import stages_shown
     from xray_core.study.opening import is_study, reading
 
-    questions = data.questions(column, factor, by, mean, labels)
+    questions = data.questions(column, factor, by, mean, labels, text)
     with stages_shown(), filled_at_once(out) as draft:
         if is_study(folder):
             with reading(folder) as study:

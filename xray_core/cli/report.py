@@ -27,6 +27,7 @@ def report(
     by: data.By = None,
     mean: data.Means = None,
     labels: data.Labels = None,
+    text: data.Text = None,
     plots: Annotated[
         Path | None, Option(metavar="DIR", help="Also save every plot here, as SVG with its numbers as CSV.")
     ] = None,
@@ -39,7 +40,7 @@ def report(
     from xray_core.report.html.page import REPORT, require_replaceable, write_report
     from xray_core.report.terminal.progress import stages_shown
 
-    questions = data.questions(column, factor, by, mean, labels)
+    questions = data.questions(column, factor, by, mean, labels, text)
     out = out or (folder.with_name(f"{folder.stem}-{REPORT}") if folder.is_file() else folder / REPORT)
     require_replaceable(out)
     with stages_shown():

@@ -17,7 +17,15 @@ from xray_core.model import Page, Reading
 from xray_core.study.pages import stored_file
 from xray_core.study.seal import seal_holds
 from xray_core.study.store import Study
-from xray_core.study.visits import sightings, stored_pages, stored_pictures, stored_sightings, whole_visits
+from xray_core.study.visits import (
+    sightings,
+    stored_pages,
+    stored_pictures,
+    stored_sightings,
+    stored_texts,
+    texts,
+    whole_visits,
+)
 
 _CLAIMED = ("verdict", "rule", "confirmed", "p_value", "q_value", "probability", "effect")
 
@@ -91,7 +99,9 @@ def _check_pages(
             continue
         reading = parse(page)
         kept, read = stored_sightings(study, number), sightings(page.context, reading)
-        found.pages_read_otherwise += (reading.state, read) != (state, kept)
+        found.pages_read_otherwise += (reading.state, read) != (state, kept) or (
+            texts(reading) != stored_texts(study, number)
+        )
         # A newer parser finds more prices or fewer, but hardly another amount.
         amounts = ((kept[key][1], read[key][1]) for key in kept.keys() & read.keys())
         if not found.sealed and any(old and new and old != new for old, new in amounts):
