@@ -42,6 +42,7 @@ def erase(study: Study, names: Collection[str]) -> None:
     try:
         with study.transaction():
             for rows in (
+                f"texts WHERE page IN {pages}",
                 f"observations WHERE page IN {pages}",
                 f"pages WHERE visit IN {visits}",
                 f"visits WHERE account IN {gone}",
