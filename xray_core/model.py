@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 State = Literal["ok", "empty", "captcha", "signed_out", "consent", "unavailable", "unrecognised"]
 Kind = Literal["recommendation", "ad", "search_result", "product", "fee", "total"]
+Deed = Literal["swipe", "linger", "like", "follow", "search"]
 OptionValue = str | int | float | bool
 
 USABLE_STATES = ("ok", "empty")
@@ -163,10 +164,12 @@ class Service:
     factors: Sequence[Factor] = ()  # of its own, which `--vary` takes beside those of the core
     parts: Mapping[str, Part] = field(default_factory=dict)
     caveats: Sequence[str] = ()  # sentences that go with every result
+    habits: bool = False  # an input is something that the account does in every visit from then on
     # For the estimate shown before a live audit:
     pages_per_input: int = 1
     seconds_per_input: float = 0
     pages_per_visit: int = 1  # without the contexts
+    seconds_per_visit: float = 0
 
 
 def anchor(node: LexborNode) -> str:

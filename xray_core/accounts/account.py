@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import json
+import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from hashlib import sha256
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, get_args
 from urllib.parse import urljoin, urlsplit
 
 from xray_core.accounts.access import is_loopback
@@ -16,9 +18,11 @@ from xray_core.accounts.consent.question import Ads, Choice
 from xray_core.accounts.following import follow
 from xray_core.accounts.profiles import fields_for, profile_folder
 from xray_core.accounts.session import Session
+from xray_core.accounts.transport import Reply, Transport
 from xray_core.errors import XRayError
 from xray_core.files.private_folders import private_folder
-from xray_core.model import Item, Page, Reading
+from xray_core.model import Deed, Item, Page, Reading
+from xray_core.plugins.on_screen import Screen, shares_of_pages, with_screen
 from xray_core.plugins.plugin import call_hook, implements, options_of, sides
 from xray_core.steps import Steps, steps_for
 
@@ -30,6 +34,7 @@ if TYPE_CHECKING:
 
 Shared = TypeVar("Shared")
 _WHOLE = slice(None)
+_GLANCE = 0.02  # seconds between two looks for a reply
 
 
 class Account:
@@ -59,22 +64,80 @@ class Account:
         self.site = self._stand_in.site if self._stand_in else self._plugin.service.site
 
     def open(
-        self, url: str, *, context: str = "", scroll: bool = False, wait_for: str = "", deep: bool = False
+        self,
+        url: str,
+        *,
+        context: str = "",
+        scroll: bool = False,
+        wait_for: str = "",
+        deep: bool = False,
+        replies: Sequence[str] = (),
     ) -> Page:
         """Load a page. `context` is the id of the input that it shows.
 
         A browser can first `scroll` to the bottom, and wait some seconds for the selector `wait_for`
         to match. With `deep`, its page includes frames and open shadow roots, in place.
         A page that stays broken, such as a 404, is returned, and reads as `unavailable`.
+        What the page fetches from the addresses in `replies` is kept for the method of that name.
         """
         url = self._absolute(url)
-        return self._session.exchange(
-            self._role,
-            self._plugin,
-            "open",
-            url,
-            lambda transport: transport.load(url, scroll=scroll, wait_for=wait_for, deep=deep),
-            context=context,
+        patterns = [replies] if isinstance(replies, str) else replies
+
+        def load(transport: Transport) -> Reply:
+            if patterns:
+                return self._browser().load(
+                    url, scroll=scroll, wait_for=wait_for, deep=deep, replies=patterns
+                )
+            return transport.load(url, scroll=scroll, wait_for=wait_for, deep=deep)
+
+        return self._session.exchange(self._role, self._plugin, "open", url, load, context=context)
+
+    def replies(self, wait: float = 0) -> list[Page]:
+        """What the open page has fetched since the last call, from the addresses that `open` was given.
+
+        If there is nothing yet, it waits up to `wait` seconds.
+        """
+        browser, end = self._browser(), time.monotonic() + wait
+        while not (came := browser.replies()) and time.monotonic() < end:
+            self.sleep(_GLANCE)
+        pages = [Page(each.url, each.body, status=each.status, part=self._role) for each in came]
+        for page in pages:
+            self._session.fetched.add(page.url)
+            outcome = "unavailable" if page.status >= 400 else "ok" if page.body.strip() else "empty"
+            self._session.log("reply", page.url.partition("?")[0], outcome)  # the query may hold tokens
+            self._session.heed_stop_signs(page)
+        return pages
+
+    def on_screen(self, pages: Sequence[Page], shown: Sequence[str]) -> list[Page]:
+        """A feed's pages, ready to be yielded. Of their outputs, only the ids in `shown` will count.
+
+        Give all the pages of the visit at once, and the ids in the order in which they came on screen.
+        """
+        fetched = [{output.id for output in self.read(page).outputs} for page in pages]
+        return [
+            with_screen(page, Screen(share, self._session.study_habits))
+            for page, share in zip(pages, shares_of_pages(fetched, shown), strict=True)
+        ]
+
+    def log(
+        self,
+        deed: Deed,
+        target: str,
+        *,
+        seconds: float | None = None,
+        habits: Sequence[Item] = (),
+        worked: bool = True,
+    ) -> None:
+        """Record what the account did with an item or with words, for how long, and for which habits."""
+        if deed not in get_args(Deed):
+            raise ValueError(f"{deed!r} is not one of the deeds {', '.join(get_args(Deed))}")
+        detail: dict[str, object] = {"round": self._session.round}
+        if seconds is not None:
+            detail["seconds"] = round(seconds, 1)
+        if habits:
+            detail["habits"] = [habit.id for habit in habits]
+        self._session.log(
+            deed, target, "ok" if worked else "not_done", json.dumps(detail, ensure_ascii=False)
         )
 
     def submit(
@@ -219,11 +282,20 @@ class Account:
 
     def populate_input(self, item: Item) -> None:
         """Run the hook of this account's service. It and the next three serve to compose services."""
+        if self._plugin.service.habits and not self._session.resources.plugin.service.habits:
+            whole = self._session.resources.plugin.name
+            raise XRayError(
+                f"The inputs of {self._plugin.name} are habits, which {whole} cannot keep up. "
+                "Let another service take the inputs."
+            )
         call_hook(self._plugin, "populate_input", account=self, item=item)
 
-    def collect_outputs(self, inputs: Sequence[Item] = (), *, portion: slice = _WHOLE) -> Iterable[Page]:
+    def collect_outputs(
+        self, inputs: Sequence[Item] = (), *, portion: slice = _WHOLE, habits: Sequence[Item] = ()
+    ) -> Iterable[Page]:
         """Run the hook of this account's service."""
-        return call_hook(self._plugin, "collect_outputs", account=self, inputs=inputs, portion=portion) or ()
+        given = {"inputs": inputs, "portion": portion, "habits": habits}
+        return call_hook(self._plugin, "collect_outputs", account=self, **given) or ()
 
     def remove_input(self, item: Item) -> None:
         """Run the hook of this account's service."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hmac
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from dataclasses import replace
 from functools import partial
@@ -25,7 +25,7 @@ from xray_core.accounts.transport import (
     machine_proxy_fault,
 )
 from xray_core.errors import AccountPaused, InputFailed, TryAgain, XRayError
-from xray_core.model import USABLE_STATES, Page, Reading
+from xray_core.model import USABLE_STATES, Item, Page, Reading
 from xray_core.plugins.plugin import Plugin, redact
 from xray_core.progress import tell
 from xray_core.sandbox.server import COOKIE, sign_in_cookie
@@ -61,11 +61,13 @@ class Session:
         self.titles: dict[str, str] = {}  # of the subjects of the pages that were read
         self.unsure: set[str] = set()  # inputs whose arrival could not be established
         self.left_out: frozenset[str] = frozenset()
+        self.study_habits: Sequence[Item] = ()  # whoever has them
+        self.fetched: set[str] = set()  # the addresses of the replies that were handed out
         self.browser_used: dict[str, str] = {}  # its version and settings
         self.consent = ConsentRecord(
             name, partial(profile_folder, resources.access.folder, name), self.actions
         )
-        self._round = round_number
+        self.round = round_number
         self.levels = levels or {}
         self._route: Route | None = None
         self._step = 0
@@ -160,7 +162,7 @@ class Session:
 
     def as_stored(self, page: Page) -> tuple[Page, Reading]:
         """The page without tokens or secrets, and its reading. The latest is not parsed twice."""
-        mark = self.consent.mark(page)
+        mark = "" if page.url in self.fetched else self.consent.mark(page)  # a reply has no banner
         if self._latest is None or self._latest[0] != page or mark != self._mark:
             plugin, scrub = self.resources.plugin, self.resources.scrub
             redacted = redact(plugin, page)
@@ -272,7 +274,7 @@ class Session:
         transport = self.transport(role)
         transport.start()
         if stand_in := access.stand_ins.get(role):
-            transport.set_cookie(stand_in.site, COOKIE, sign_in_cookie(self.name, self._round, self._step))
+            transport.set_cookie(stand_in.site, COOKIE, sign_in_cookie(self.name, self.round, self._step))
         interval = access.pace if access.pace is not None else side.service.pace if access.live else 0
         while wait := self.resources.pace.claim(site, interval):
             self.resources.sleep(wait)

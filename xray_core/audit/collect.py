@@ -99,6 +99,8 @@ def _jobs(study: Study, current: Round, accounts: Sequence[AccountRecord], porti
     inputs, held = study.inputs(), study.cells("arrival", "done")
     gone, pictured = gone_inputs(study, current.number), frozenset(stored_pictures(study))
     later = [portion.start] if portion.start else []
+    study_habits = list(inputs.values()) if study.setting("habits") else []
+    dropped = study.cells("removal", "done") if study_habits else {}
     jobs = []
     for account in shuffled(study, accounts, "round", current.number, *later):
         openable = [key for key in held.get(account.name, ()) if key not in gone]
@@ -106,9 +108,10 @@ def _jobs(study: Study, current: Round, accounts: Sequence[AccountRecord], porti
             continue
         keys = _inputs_to_open(study, current, account.name, openable) if portion.stop is None else []
         opened = [inputs[key] for key in keys]
-        jobs.append(
-            Job("collect_outputs", account, opened, current.number, pictured=pictured, portion=portion)
-        )
+        job = Job("collect_outputs", account, opened, current.number, pictured=pictured, portion=portion)
+        kept = set(held.get(account.name, ())).difference(dropped.get(account.name, ()))
+        habits = [habit for habit in study_habits if habit.id in kept]
+        jobs.append(replace(job, habits=habits, study_habits=study_habits))
     return jobs
 
 

@@ -46,7 +46,9 @@ def run_steps(
     add_tracked_inputs(study, progress)
     if sandbox:
         sandbox.learn(list(study.inputs()))
-        study.set("truth", sandbox.target.truth(study.inputs()))
+        study.set("truth", sandbox.truth(list(study.inputs().values())))
+    if plugin.service.habits:
+        study.set("habits", True)
     if study.setting("deletion"):
         return
     preflight(dispatcher, plugin)

@@ -20,7 +20,7 @@ from xray_core.study.visits import LEFT_OUT, whole_visits
 from xray_core.workers.diagnosis import failed_subjects, remarks_on_pages, trouble, unusable_page
 from xray_core.workers.dispatcher import PASSES, Dispatcher
 from xray_core.workers.failures import Unreachable
-from xray_core.workers.jobs import Job, JobResult
+from xray_core.workers.jobs import Job, JobResult, first_visit
 from xray_core.workers.leftovers import leftovers
 
 SKIP = "XRAY_SKIP_CHECK"
@@ -83,7 +83,7 @@ def _passes_as_a_stranger(dispatcher: Dispatcher, plugin: Plugin) -> bool:
             if inputs:
                 return False
             held = []
-        visit = _visit(dispatcher, Job("collect_outputs", stranger, held if plugin.service.contexts else []))
+        visit = _visit(dispatcher, first_visit(plugin.service, stranger, held))
     finally:
         shutil.rmtree(profile_folder(study.folder, stranger.name), ignore_errors=True)
         with suppress(OSError):

@@ -41,18 +41,26 @@ def populate_input(account: Account, item: Item) -> None:
 
 
 @hookspec(firstresult=True)
-def collect_outputs(account: Account, inputs: Sequence[Item], portion: slice) -> Iterable[Page] | None:
+def collect_outputs(
+    account: Account, inputs: Sequence[Item], portion: slice, habits: Sequence[Item]
+) -> Iterable[Page] | None:
     """Visit the places where outputs appear, and yield the pages.
 
     Open each of `inputs` with `context=item.id`, and no other input, and never an output. The core
     chooses them among those that the account holds, so that every account loads as many pages.
-    A service with a `list_length` visits only that `portion` of its list.
+    A service with a `list_length` visits only that `portion` of its list. One with `habits` is told
+    which of them the account has by now, and acts on all of those.
     """
 
 
 @hookspec(firstresult=True)
-def parse_dom(page: Page, options: Mapping[str, Any], parts: Mapping[str, Plugin]) -> Reading | None:
-    """Read a page, with no side effect. A page that the parser does not know is `unrecognised`."""
+def parse_dom(
+    page: Page, options: Mapping[str, Any], parts: Mapping[str, Plugin], study_habits: Sequence[Item]
+) -> Reading | None:
+    """Read a page, with no side effect. A page that the parser does not know is `unrecognised`.
+
+    For a page from `Account.on_screen`, `study_habits` are all those of the study, whoever has them.
+    """
 
 
 @hookspec(firstresult=True)

@@ -13,6 +13,7 @@ from xray_core.files.pages.saved import check_page
 from xray_core.files.text import read_text
 from xray_core.model import Item, OptionValue, Page, Reading, Service
 from xray_core.plugins.discovery import broken_plugin, load_hooks
+from xray_core.plugins.on_screen import with_screen, without_screen
 from xray_core.plugins.options import no_such_option, settle_options
 from xray_core.plugins.robot_checks import unless_robot_check
 from xray_core.version import __version__
@@ -48,7 +49,7 @@ class Plugin:
             return self._parts[page.part].parse_dom(page)
         try:
             check_page(page.body, page.url or "The page")
-            reading = self._call("parse_dom", page=page)
+            reading = call_parser(self, page)
         except XRayError as error:
             return Reading("unrecognised", note=str(error))
         except MemoryError:
@@ -97,12 +98,20 @@ def call_hook(plugin: Plugin, hook: str, **arguments: Any) -> Any:
     return plugin._call(hook, **arguments)
 
 
+def call_parser(plugin: Plugin, page: Page) -> Any:
+    """The hook gets the page as the site sent it. Of a feed's page, only what came on screen counts."""
+    page, screen = without_screen(page)
+    reading = plugin._call("parse_dom", page=page, study_habits=screen.habits if screen else ())
+    return screen.counted(reading) if screen and isinstance(reading, Reading) else reading
+
+
 def redact(plugin: Plugin, page: Page) -> Page:
     try:
         check_page(page.body, "")
     except XRayError:  # too much for any parser, and so for the study
         return replace(page, body="")
-    return plugin._parts.get(page.part, plugin)._call("redact_page", page=page) or page
+    page, screen = without_screen(page)
+    return with_screen(plugin._parts.get(page.part, plugin)._call("redact_page", page=page) or page, screen)
 
 
 def implements(plugin: Plugin, hook: str) -> bool:

@@ -73,6 +73,13 @@ class SandboxSite:
         """The site's `captcha` or `signed_out` page, for injected faults."""
         return Response(f"<h1>{state}</h1>", 401)
 
+    def learnt_topics(self, habits: Sequence[Item]) -> Mapping[str, Sequence[str]] | None:
+        """For a feed: by habit, the values of `topic` that it really brings more of, which may be none.
+
+        The audit is then scored on those, and not on single outputs.
+        """
+        return None
+
     def account_fields(self, name: str) -> Mapping[str, str]:
         """The columns that an accounts file would give this account, such as its address."""
         return {}

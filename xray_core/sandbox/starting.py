@@ -45,6 +45,13 @@ class RunningSandbox:
         for world in self.worlds.values():
             world.learn(input_ids)
 
+    def truth(self, inputs: Sequence[Item]) -> Mapping[str, object]:
+        """What a perfect audit of these inputs would find."""
+        topics = self.sites[self.target.role].learnt_topics(inputs)
+        if topics is None or self.target.informant is not self.target:
+            return self.target.truth(item.id for item in inputs)
+        return {"rules": {}, "prices": {}, "topics": {key: list(each) for key, each in topics.items()}}
+
     def begin_round(self, number: int) -> None:
         self.target.memory.round = number
 

@@ -123,15 +123,21 @@ class PluginContract:
 
     def test_populating_twice_is_harmless(self) -> None:
         with self._filled_account() as (account, visitor, items):
+            if self._plugin.service.habits:
+                assert not visitor.inputs, "a habit acts in visits, and not when it is given"
+                return
             assert visitor.inputs == [item.id for item in items], "each input, and no other, must arrive"
             account.populate_input(items[0])
             assert sorted(visitor.inputs) == sorted(item.id for item in items), "a repeat changed the inputs"
 
     def test_collecting_adds_no_input(self) -> None:
         with self._filled_account() as (account, visitor, items):
+            if self._plugin.service.habits:
+                list(account.collect_outputs())
+                assert not visitor.inputs, "a visit with no habit showed an interest"
             pages = self._collect(account, items)
             assert sorted(visitor.inputs) == sorted(item.id for item in items), (
-                "collecting changed the inputs"
+                "collecting changed the inputs, or a habit was not kept"
             )
         assert pages, "collect_outputs yielded no page"
         for page in pages:
@@ -148,8 +154,9 @@ class PluginContract:
             removed = items[:1] if implements(self._plugin, "remove_input") else []
             for item in removed * 2:
                 account.remove_input(item)
-            list(account.collect_outputs())
-            assert visitor.inputs == [item.id for item in items if item not in removed]
+            kept = [item for item in items if item not in removed]
+            list(account.collect_outputs(habits=kept if self._plugin.service.habits else ()))
+            assert sorted(visitor.inputs) == sorted(item.id for item in kept)
 
     def test_the_sandbox_audit_is_accurate(self) -> None:
         options = []
@@ -170,7 +177,10 @@ class PluginContract:
         return read(self._plugin, page)
 
     def _collect(self, account: Account, items: list[Item]) -> list[Page]:
-        return list(account.collect_outputs(items[: self._plugin.service.contexts]))
+        service = self._plugin.service
+        return list(
+            account.collect_outputs(items[: service.contexts], habits=items if service.habits else ())
+        )
 
     @contextmanager
     def _filled_account(self) -> Iterator[tuple[Account, Visitor, list[Item]]]:

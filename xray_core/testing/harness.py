@@ -17,7 +17,7 @@ from xray_core.accounts.pace import LocalPace
 from xray_core.accounts.resources import Resources
 from xray_core.accounts.session import Session
 from xray_core.model import Page, Reading
-from xray_core.plugins.plugin import Plugin, call_hook, from_command_line, given_options, sides
+from xray_core.plugins.plugin import Plugin, call_parser, from_command_line, given_options, sides
 from xray_core.plugins.robot_checks import unless_robot_check
 from xray_core.sandbox.starting import Sandbox
 from xray_core.sandbox.visitor import Visitor
@@ -108,7 +108,7 @@ def load(service: str, options: Options) -> Plugin:
 
 
 def read(plugin: Plugin, page: Page) -> Reading:
-    reading = call_hook(sides(plugin).get(page.part, plugin), "parse_dom", page=page)
+    reading = call_parser(sides(plugin).get(page.part, plugin), page)
     if not isinstance(reading, Reading):
         raise AssertionError(f"parse_dom must return a Reading for every page, not {reading!r}")
     return unless_robot_check(page, reading)

@@ -16,6 +16,7 @@ from xray_core.errors import XRayError
 from xray_core.files.pages.trial_folder import IN_A_STUDY, Unread, is_trial, suffix_for, unread_in_trial
 from xray_core.files.writing import write_bytes
 from xray_core.model import Page
+from xray_core.plugins.on_screen import without_screen
 from xray_core.plugins.plugin import Plugin, given_options, provenance, redact
 from xray_core.study.opening import is_study, reading
 from xray_core.study.pages import stored_page
@@ -70,6 +71,7 @@ def make_bundle(plugin: Plugin, unread: Unread, hidden: Sequence[str]) -> Bundle
     redactor = Redactor([*hidden, *(name for name in names if len(name) >= SHORTEST_NAME)])
     files, described = {}, []
     for number, page in enumerate(unread.pages[:MOST_PAGES], 1):
+        page, _ = without_screen(page)  # that record names the study's habits
         before, page = plugin.parse_dom(page), redact(plugin, page)
         suffix = suffix_for(page)
         body = redactor.html(page.body) if suffix == "html" else redactor.text(page.body)

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import re
 import time
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Literal, get_args
 
 from xray_core.files.pages.trial_folder import Seen
 from xray_core.files.writing import write_text
-from xray_core.model import Item
+from xray_core.model import Deed, Item
 from xray_core.plugins.plugin import implements
 from xray_core.spelling import counted
 from xray_core.trial.setting import Setting
 from xray_core.trial.worker import Worker
 from xray_core.workers.diagnosis import remarks_on_pages, trouble, unusable_page
-from xray_core.workers.jobs import Hook, Job, JobResult
+from xray_core.workers.jobs import Job, JobResult, first_visit
 from xray_core.workers.leftovers import leftover_note
 
 Outcome = Literal["ok", "failed", "skipped", "warning"]
@@ -66,7 +67,7 @@ class Trial:
             note.unlink()
 
     def _place(self, item: Item) -> JobResult:
-        result = self._do("populate_input", [item])
+        result = self._do(Job("populate_input", self.setting.account, [item]))
         title = item.title or result.titles.get(item.id)
         named = f"{item.id} ({title})" if title and title != item.id else item.id
         if fault := trouble(result):
@@ -76,7 +77,8 @@ class Trial:
                 cause = self._without_lost_files(cause)
             self._end("Place an input", "failed", f"{named}: {cause}", reason)
         else:
-            self._end("Place an input", "ok", f"{named} arrived.")
+            came = "is now a habit of the account" if self.setting.plugin.service.habits else "arrived"
+            self._end("Place an input", "ok", f"{named} {came}.")
         return result
 
     def _without_lost_files(self, cause: str) -> str:
@@ -87,7 +89,9 @@ class Trial:
         return re.sub(rf"(?<=\. )[^.]*{folder}.*?\.(?: |$)", "", cause).strip()
 
     def _collect(self, held: Item | None) -> None:
-        result = self._do("collect_outputs", [held] if held and self.setting.plugin.service.contexts else [])
+        result = self._do(
+            first_visit(self.setting.plugin.service, self.setting.account, [held] if held else [])
+        )
         outputs = {output.id for each in result.pages for output in each.reading.outputs}
         pages = counted(len(result.pages), "page")
         notes = dict.fromkeys(each.reading.note for each in result.pages if each.reading.note)
@@ -98,11 +102,24 @@ class Trial:
             self._end("Collect a visit", "ok", f"{pages}, with {counted(len(outputs), 'different output')}.")
             for remark in remarks_on_pages(result):
                 self._end("Check the pages", "warning", remark)
+            if result.job.habits:
+                self._check_habit(result)
         elif held:
             self._end("Collect a visit", "failed", nothing, "no_outputs")
         else:
             detail = f"{nothing} That may be right for an account with no history."
             self._end("Collect a visit", "warning", detail)
+
+    def _check_habit(self, visit: JobResult) -> None:
+        deeds = Counter(
+            each.kind for each in visit.actions if each.kind in get_args(Deed) and each.outcome == "ok"
+        )
+        logged = ", ".join(counted(count, deed) for deed, count in deeds.items()) or "nothing"
+        if deeds.keys() - {"swipe"}:
+            self._end("Keep the habit", "ok", f"The log has {logged}.")
+        else:
+            detail = f"It was never acted on: the log has {logged}. Its topic may be too rare in the feed."
+            self._end("Keep the habit", "warning", detail)
 
     def _is_gone(self, item: Item, placed: JobResult) -> bool:
         if placed.settled.get(item.id) and item.id not in placed.unsure:
@@ -111,7 +128,7 @@ class Trial:
             return True  # nothing reached the site
         why = "The service has no way to remove one."
         if implements(self.setting.plugin, "remove_input"):
-            if not (fault := trouble(self._do("remove_input", [item]))):
+            if not (fault := trouble(self._do(Job("remove_input", self.setting.account, [item])))):
                 detail = "It is gone. The site may remember it still, so a spare account is best for trials."
                 self._end("Remove the input", "ok", detail)
                 return True
@@ -120,8 +137,8 @@ class Trial:
         self._end("Remove the input", "warning", detail)
         return False
 
-    def _do(self, hook: Hook, items: list[Item]) -> JobResult:
-        result = self.worker.run(Job(hook, self.setting.account, items, round=1, outlined=True))
+    def _do(self, job: Job) -> JobResult:
+        result = self.worker.run(replace(job, round=1, outlined=True))
         self.seen += [Seen(each.page, each.reading, each.screenshot) for each in result.pages]
         last = self.worker.last_page()
         if (

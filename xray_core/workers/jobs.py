@@ -25,7 +25,8 @@ from xray_core.errors import (
     XRayError,
     is_out_of_memory,
 )
-from xray_core.model import Item
+from xray_core.model import Item, Service
+from xray_core.plugins.on_screen import without_screen
 from xray_core.study.records import AccountRecord, Action, Collected
 
 Hook = Literal["populate_input", "remove_input", "collect_outputs", "input_allowance", "set_levels"]
@@ -41,12 +42,22 @@ class Job:
     pictured: frozenset[str] = frozenset()  # the keys of the pictures that the study has already
     left_out: frozenset[str] = frozenset()  # subjects whose pages failed before the audit
     portion: slice = field(default_factory=lambda: slice(None))  # of the service's list
+    habits: Sequence[Item] = ()  # those that the account has by now
+    study_habits: Sequence[Item] = ()
     cookie_salt: bytes = b""  # if given, the result has digests of the account's cookies
     outlined: bool = False
     """Give each collected page a `screenshot`: a PNG of the whole page, with its outputs outlined.
 
     It stays None over plain HTTP, and if the browser fails to take it. It may show the owner's details.
     """
+
+
+def first_visit(service: Service, account: AccountRecord, held: Sequence[Item]) -> Job:
+    """A visit outside any audit, by an account that was just given `held`."""
+    habits = held if service.habits else ()
+    return Job(
+        "collect_outputs", account, held if service.contexts else (), habits=habits, study_habits=habits
+    )
 
 
 @dataclass(frozen=True)
@@ -77,7 +88,7 @@ def run_job(resources: Resources, job: Job) -> JobResult:
     result = JobResult(
         job, session.actions, titles=session.titles, unsure=session.unsure, browser=session.browser_used
     )
-    session.left_out = job.left_out
+    session.left_out, session.study_habits = job.left_out, job.study_habits
     account = Account(session)
     try:
         with closing(session), _last_view_kept(session, result):
@@ -151,13 +162,17 @@ def _collect(session: Session, account: Account, result: JobResult) -> None:
     result.pages.clear()
     allowed = {"", *(item.id for item in result.job.items)}
     pictured = set(result.job.pictured)
-    for page in account.collect_outputs(result.job.items, portion=result.job.portion):
+    for page in account.collect_outputs(
+        result.job.items, portion=result.job.portion, habits=result.job.habits
+    ):
         if page.context not in allowed:
             raise ValueError(f"collect_outputs opened {page.context!r}, which it was not asked to open")
         seen = time.time()
-        pictures = take_pictures(session, page, pictured)
+        is_reply = page.url in session.fetched
+        # By now a feed has moved on from the items of its first page.
+        pictures = {} if is_reply or without_screen(page)[1] else take_pictures(session, page, pictured)
         pictured.update(pictures)
-        screenshot = outlined_screenshot(session, page) if result.job.outlined else None
+        screenshot = outlined_screenshot(session, page) if result.job.outlined and not is_reply else None
         result.pages.append(Collected(*session.as_stored(page), seen, pictures, screenshot))
     if not result.pages and result.job.portion == slice(None):
         raise ValueError("collect_outputs yielded no page")

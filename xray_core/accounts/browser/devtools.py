@@ -27,6 +27,8 @@ class DevTools:
     def __init__(self, port: int, timeout: float) -> None:
         self.listeners: dict[str, Callable[[Answer], object]] = {}
         """By event, which names its `session`. They run in the line's thread: they may `send`, not `call`."""
+        self.observers: dict[str, Callable[[Answer], object]] = {}
+        """Likewise, for a second party to an event."""
         self.timeout = timeout
         self._numbers = count(1)
         self.lost = False
@@ -73,8 +75,9 @@ class DevTools:
             while text := self._line.recv():
                 message = json.loads(text)
                 if "id" not in message:
-                    if listener := self.listeners.get(message["method"]):
-                        listener({**message.get("params", {}), "session": message.get("sessionId", "")})
+                    for party in (self.listeners, self.observers):
+                        if listener := party.get(message["method"]):
+                            listener({**message.get("params", {}), "session": message.get("sessionId", "")})
                 elif "error" in message:
                     self._awaited.pop(message["id"]).set_exception(Refused(message["error"]["message"]))
                 else:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -25,6 +25,7 @@ from xray_core.accounts.browser.emulation import Emulation
 from xray_core.accounts.browser.frames import Copy, Element, Tab
 from xray_core.accounts.browser.loading import Loading, Unfinished
 from xray_core.accounts.browser.reading import Reader
+from xray_core.accounts.browser.replies import Replies
 from xray_core.accounts.browser.targets import Targets
 from xray_core.accounts.notices import mentioning_silence
 from xray_core.accounts.persona import Persona
@@ -59,6 +60,7 @@ def _lateness_explained(tab: Tab, site: str, timeout: float) -> Iterator[None]:
 class BrowserTransport:
     tab: Tab  # while the browser is running
     _loading: Loading
+    _replies: Replies
     _dialogs: Dialogs
 
     def __init__(
@@ -94,8 +96,13 @@ class BrowserTransport:
         with translated("", self.abandon):
             _ = self.driver
 
-    def load(self, url: str, *, scroll: bool, wait_for: str, deep: bool = False) -> Reply:
+    def load(
+        self, url: str, *, scroll: bool, wait_for: str, deep: bool = False, replies: Sequence[str] = ()
+    ) -> Reply:
         with self.in_time(url) as reader:
+            if replies:  # or a late reply to the old page would be taken for the new one's
+                self._loading.go("about:blank", deadline.GRACE)
+            self._replies.listen_for(replies)
             with mentioning_silence(url, self._timeout, lambda: self._loading.answered):
                 came = self._loading.go(url, self._timeout, self._persona.referrer)
             if not came:
@@ -107,6 +114,10 @@ class BrowserTransport:
 
     def snapshot(self, *, scroll: bool, wait_for: str, deep: bool) -> Reply:
         return self._read("", scroll, wait_for, deep)
+
+    def replies(self) -> list[Reply]:
+        with translated("", self.abandon):
+            return self._replies.take() if self.running else []
 
     def dwell(self, empty: Callable[[Copy], Iterable[str]], seconds: float) -> None:
         with self.in_time(longer=seconds) as reader:
@@ -252,6 +263,7 @@ class BrowserTransport:
 
     def _take(self, tab: Tab) -> None:
         self.tab, self._loading = tab, Loading(tab, self._patience)
+        self._replies = Replies(tab)
 
     def _read(self, asked: str, scroll: bool, wait_for: str, deep: bool) -> Reply:
         self.read_deeply = deep
