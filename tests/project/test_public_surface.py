@@ -14,7 +14,7 @@ from xray_core.plugins.plugin import Plugin
 from xray_core.testing import audit
 
 MADE_BY_THE_CORE = {"Account", "Analysis", "Plugin", "Request", "Visitor"}
-SERVICES = ("amazon", "crossservice", "gmail", "shop", "site", "youtube")
+SERVICES = ("amazon", "crossservice", "gmail", "shop", "site", "tiktok", "youtube")
 KEYED_BY_DATA = {"versions", "pages", "failed_attempts", "paused"}
 
 

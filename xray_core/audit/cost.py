@@ -41,7 +41,8 @@ def estimate(size: Size, service: Service, pace: float | None = None, workers: i
     )
     pages += _pages_for_levels(size, service)
     paced = pages * (service.pace if pace is None else pace)
-    worked = (pages * SECONDS_A_PAGE + placements * service.seconds_per_input) / min(workers, accounts)
+    watched = placements * service.seconds_per_input + accounts * size.rounds * service.seconds_per_visit
+    worked = (pages * SECONDS_A_PAGE + watched) / min(workers, accounts)
     return Cost(accounts + scouts, pages, max(paced, worked) / 3600)
 
 

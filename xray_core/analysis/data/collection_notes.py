@@ -10,6 +10,7 @@ from typing import Any
 
 from xray_core.analysis.data import collection_health
 from xray_core.analysis.data.collection_consent import about_consent
+from xray_core.analysis.data.collection_habits import about_habits
 from xray_core.analysis.data.collection_people import about_people
 from xray_core.analysis.data.when_to_test import FIRST_SHARE, Look
 from xray_core.analysis.note import SANDBOX, Note, caveat, obstacle
@@ -32,6 +33,7 @@ def notes(study: Study, looks: Sequence[Look]) -> list[Note]:
         *(Note("not_collected", text) for text in _gaps(study, looks)),
         *_pages_done_without(study),
         *collection_health.signs_of_change(study),
+        *about_habits(study),
         *consent,
         *_unread(study, consent_is_told=bool(consent)),
         *_refused_by_proxies(study),

@@ -93,7 +93,7 @@ def of_study(
         site=config.site,
         browsers=study.setting("browsers", []),
         collection=collection_health.summary(study),
-        accuracy=score(result.findings, result.prices, truth) if truth else None,
+        accuracy=score(result.findings, result.prices, truth, result.effects) if truth else None,
         deletion=deletion_results(study, result.findings) if study.setting("deletion") else None,
         waited_after_deletion=waited(study) if study.setting("deletion") else None,
     )
