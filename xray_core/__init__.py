@@ -16,9 +16,12 @@ if TYPE_CHECKING:
     from xray_core.accounts.consent.standing import consent_doubt
     from xray_core.api.analyses import Analysis, analyze, read_study
     from xray_core.api.audits import plan, run
+    from xray_core.api.services import SandboxRun, load_inputs, load_service, run_sandbox
+    from xray_core.api.study_writer import StudyWriter, new_study, write_study
     from xray_core.errors import AccountPaused, ArrivalUnknown, InputFailed, TryAgain, XRayError
     from xray_core.files.text import read_text
     from xray_core.model import Item, Option, Output, Page, Part, Reading, Service, Subject, anchor
+    from xray_core.plugins.directions import Cards, Directions
     from xray_core.plugins.hookspecs import hookimpl
     from xray_core.plugins.plugin import Plugin
     from xray_core.price_markup import read_price
@@ -32,6 +35,8 @@ __all__ = [
     "AccountPaused",
     "Analysis",
     "ArrivalUnknown",
+    "Cards",
+    "Directions",
     "Factor",
     "InputFailed",
     "Item",
@@ -45,9 +50,11 @@ __all__ = [
     "Reading",
     "Request",
     "Response",
+    "SandboxRun",
     "SandboxSite",
     "Service",
     "Steps",
+    "StudyWriter",
     "Subject",
     "TryAgain",
     "Visitor",
@@ -57,6 +64,9 @@ __all__ = [
     "consent_banners",
     "consent_doubt",
     "hookimpl",
+    "load_inputs",
+    "load_service",
+    "new_study",
     "parse_price",
     "plan",
     "read_factors",
@@ -64,12 +74,17 @@ __all__ = [
     "read_study",
     "read_text",
     "run",
+    "run_sandbox",
+    "write_study",
 ]
 
 # Imported on first use, so that `xray --help` does not wait for pandas.
 _HOMES = {
     "api.analyses": ("Analysis", "analyze", "read_study"),
     "api.audits": ("plan", "run"),
+    "api.services": ("SandboxRun", "load_inputs", "load_service", "run_sandbox"),
+    "api.study_writer": ("StudyWriter", "new_study", "write_study"),
+    "plugins.directions": ("Cards", "Directions"),
     "errors": ("AccountPaused", "ArrivalUnknown", "InputFailed", "TryAgain", "XRayError"),
     "files.text": ("read_text",),
     "plugins.hookspecs": ("hookimpl",),

@@ -20,6 +20,11 @@ def verify(folder: shared.StudyFolder) -> None:
 
     check_integrity(folder)
     with reading(folder) as study:
+        if study.config.people:
+            raise XRayError(
+                f"{folder} is a study of volunteers, whose pages never left their browsers, so there are "
+                "none to verify. To recount its results, use `xray export`."
+            )
         plugin = Plugin(study.config.service, study.config.options)
         total = study.value("SELECT count(*) FROM pages")
         with TerminalProgress().step("Checking the stored pages", total) as advance:

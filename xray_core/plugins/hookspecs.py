@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import pluggy
 
 from xray_core.model import Item, Page, Reading, Service
+from xray_core.plugins.directions import Directions
 
 # The public classes of these names are built on the hooks, so importing them here would make a circle.
 # pluggy matches arguments by name alone.
@@ -112,3 +113,8 @@ def sandbox_site(options: Mapping[str, Any], switches: Mapping[str, str]) -> San
 
     `switches` holds the `--sandbox NAME=VALUE` settings.
     """
+
+
+@hookspec(firstresult=True)
+def describe_directions(options: Mapping[str, Any], parts: Mapping[str, Plugin]) -> Directions | None:
+    """Optional: how a person takes an input by hand, and where their browser finds the outputs."""

@@ -12,6 +12,7 @@ from xray_core.errors import XRayError
 from xray_core.files.pages.saved import check_page
 from xray_core.files.text import read_text
 from xray_core.model import Item, OptionValue, Page, Reading, Service
+from xray_core.plugins.directions import Directions
 from xray_core.plugins.discovery import broken_plugin, load_hooks
 from xray_core.plugins.on_screen import with_screen, without_screen
 from xray_core.plugins.options import no_such_option, settle_options
@@ -75,6 +76,11 @@ class Plugin:
         """Read a file of the service's own kind, or return None."""
         items: Sequence[Item] | None = self._call("read_inputs", path=path)
         return items
+
+    def directions(self) -> Directions | None:
+        """How a person uses the service by hand, if the plugin says."""
+        directions: Directions | None = self._call("describe_directions")
+        return directions
 
     def _call(self, hook: str, **arguments: Any) -> Any:
         return getattr(self._hooks, hook)(options=self._options, parts=self._parts, **arguments)

@@ -16,11 +16,11 @@ _HELD_BACK = {"held_back": "output", "prices_held_back": "price", "effects_held_
 
 
 def heading(result: Result) -> str:
-    given, origin = len(given_inputs(result)), result.origin
+    given, origin, people = len(given_inputs(result)), result.origin, result.dataset.record.people
     sizes = (
         counted(given, origin.input_kind) * bool(given),
-        f"{joined(list(result.factors))} varied" if result.factors else "",
-        counted(len(result.accounts), "account"),
+        f"{joined(list(result.factors))} {'asked' if people else 'varied'}" if result.factors else "",
+        counted(len(result.accounts), "volunteer" if people else "account"),
         counted(len(result.findings), "output"),
         "stepped design" * (result.design == "stepped"),
     )

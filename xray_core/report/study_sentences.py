@@ -35,7 +35,9 @@ def factors_in_words(result: Result) -> str:
 
 
 def what_was_audited(result: Result) -> Iterator[str]:
-    accounts = counted(len(result.accounts), "account" if result.is_imported else "test account")
+    people = result.dataset.record.people
+    who = "volunteer" if people else "account" if result.is_imported else "test account"
+    accounts = counted(len(result.accounts), who)
     kind, seen = result.origin.input_kind, outputs_in_words(result.findings)
     if not result.inputs:
         visits = f" in {counted(len(result.rounds), 'round')}" * bool(result.rounds)
@@ -50,12 +52,17 @@ def what_was_audited(result: Result) -> Iterator[str]:
         return
     given, did = len(given_inputs(result)), result.dataset.record.input_verb or "got"
     compared = "Accounts with each input were then compared with those without."
-    if result.design == "stepped":
+    if result.design == "stepped" and people:
+        yield f"Each of {accounts} was asked to take {counted(given, 'step')}, each on a day drawn at random."
+        compared = "Those who had been asked for each were then compared with those who had not yet."
+    elif result.design == "stepped":
         yield f"Each of {accounts} {did} {counted(given, kind)}, each in a round drawn at random: the inputs."
         compared = "Accounts that had each input were then compared with those that did not have it yet."
     elif given:
         yield f"Each of {accounts} {did} a random selection of {counted(given, kind)}: the inputs."
-    if factors := factors_in_words(result):
+    if (factors := factors_in_words(result)) and people:
+        yield f"{'They' if given else accounts} could also say this, which nobody assigned: {factors}."
+    elif factors:
         yield f"{'Each account' if given else f'Each of {accounts}'} was assigned at random: {factors}."
     yield (
         f"In {counted(len(result.rounds), 'round')} of visits they were shown {seen}: the outputs. {compared}"

@@ -6,8 +6,20 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from xray_core import Account, Item, Option, Page, Reading, SandboxSite, Service, XRayError, hookimpl
+from xray_core import (
+    Account,
+    Directions,
+    Item,
+    Option,
+    Page,
+    Reading,
+    SandboxSite,
+    Service,
+    XRayError,
+    hookimpl,
+)
 from xray_core.site.browsing import read_whole
+from xray_core.site.directions import directions
 from xray_core.site.inputs import give, input_id, open_input, open_shelves, take_out
 from xray_core.site.reading import Sheet
 from xray_core.site.recipe import EXAMPLE, EXAMPLE_SITE, Recipe, load
@@ -38,6 +50,11 @@ def describe_service(options: Mapping[str, Any]) -> Service:
 @hookimpl
 def parse_input(row: Mapping[str, str], options: Mapping[str, Any]) -> Item:
     return Item(input_id(_recipe(options), row["input"]), row.get("title", ""))
+
+
+@hookimpl
+def describe_directions(options: Mapping[str, Any]) -> Directions:
+    return directions(_recipe(options))
 
 
 @hookimpl

@@ -10,10 +10,11 @@ from urllib.parse import urlencode
 from xray_amazon import holdings
 from xray_amazon.asins import read_product
 from xray_amazon.browsing import open_whole
+from xray_amazon.directions import directions
 from xray_amazon.marketplaces import MARKETPLACES, marketplace_of
 from xray_amazon.pages import read_page
 from xray_amazon.scrubbing import scrub
-from xray_core import Item, Option, Page, Reading, Service, XRayError, consent_doubt, hookimpl
+from xray_core import Directions, Item, Option, Page, Reading, Service, XRayError, consent_doubt, hookimpl
 
 if TYPE_CHECKING:
     from xray_core import Account, SandboxSite
@@ -86,6 +87,11 @@ def parse_input(row: Mapping[str, str], options: Mapping[str, Any]) -> Item:
             f"To audit that shop, add --option marketplace={shop}."
         )
     return Item(asin, row.get("title") or row.get("product name") or name)
+
+
+@hookimpl
+def describe_directions(options: Mapping[str, Any]) -> Directions:
+    return directions(options["marketplace"], options["action"])
 
 
 @hookimpl

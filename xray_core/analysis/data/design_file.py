@@ -42,6 +42,7 @@ class DesignRecord:
     attributes: Sequence[str] = ()  # columns of the observations that are compared unasked
     input_verb: str = ""  # what an account did with an input, if that is known
     has_text: bool = False  # the observations have the columns `question` and `text`
+    people: bool = False  # the accounts are volunteers' own, and nobody assigned the factors
 
     def verb_for(self, units: Iterable[str]) -> str:
         """An account did nothing with the level of a factor."""
@@ -115,6 +116,7 @@ def record_from(stored: Mapping[str, Any], place: str) -> DesignRecord:
             attributes=_texts(stored.get("attributes", ())),
             input_verb=clean(str(stored.get("input_verb", ""))),
             has_text=bool(stored.get("has_text")),
+            people=bool(stored.get("people")),
         )
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
         raise XRayError(

@@ -16,12 +16,14 @@ from xray_core.analysis.checks.nothing_found import (
 from xray_core.analysis.checks.price_power import detectable_markup, no_price_confirmed
 from xray_core.analysis.checks.rival_inputs import mark_stand_ins
 from xray_core.analysis.checks.side_effects import mark_side_effects
+from xray_core.analysis.checks.unassigned import hold_back_unassigned
 from xray_core.analysis.claim import measured_coverage
 from xray_core.analysis.claims.merging import current, merged_effects, merged_findings, merged_prices
 from xray_core.analysis.claims.one_look import Analysed, analyze_look
 from xray_core.analysis.data import collection_health
 from xray_core.analysis.data.column_choices import Questions
 from xray_core.analysis.data.dataset import Dataset
+from xray_core.analysis.data.floor import with_floor
 from xray_core.analysis.data.intake import about_unused, asked_of_study, from_files
 from xray_core.analysis.data.study_tables import from_study
 from xray_core.analysis.data.tables import listing
@@ -86,7 +88,8 @@ def of_study(
         title=config.title,
         input_kind=config.input_kind,
     )
-    dataset = asked_of_study(from_study(study), questions or Questions())
+    collected = from_study(study)
+    dataset = asked_of_study(with_floor(collected) if config.people else collected, questions or Questions())
     result = _analysed(origin, dataset, algorithm, seed, candidate_cookies(study))
     facts = StudyFacts(
         folder=study.folder,
@@ -112,6 +115,7 @@ def _analysed(
             "No round has observations of two accounts, so there is nothing to analyse. Collect more."
         )
     for look in looks:
+        hold_back_unassigned(look)
         mark_stand_ins(look)
         mark_side_effects(look)
     findings, prices, effects = merged_findings(looks), merged_prices(looks), merged_effects(looks)

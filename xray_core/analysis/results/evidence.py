@@ -107,7 +107,7 @@ class Period:
 
     def pages(self, output: str) -> list[int]:
         """The keys of the stored pages that showed the output or its price, by round and account."""
-        if "page" not in self._seen:
+        if "page" not in self._seen or self._look.design.dataset.record.people:
             return []
         order, starts = self._rows_by_output
         index = self._outputs[output]

@@ -9,7 +9,20 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-from xray_core import Account, Item, Link, Option, Page, Part, Plugin, Reading, Service, XRayError, hookimpl
+from xray_core import (
+    Account,
+    Directions,
+    Item,
+    Link,
+    Option,
+    Page,
+    Part,
+    Plugin,
+    Reading,
+    Service,
+    XRayError,
+    hookimpl,
+)
 
 SOURCE, TARGET = "source", "target"
 OPTIONS = (
@@ -73,6 +86,12 @@ def read_inputs(path: Path, parts: Mapping[str, Plugin]) -> Sequence[Item] | Non
 @hookimpl
 def input_allowance(account: Account, recent: int) -> int | None:
     return account.part(SOURCE).input_allowance(recent)
+
+
+@hookimpl
+def describe_directions(parts: Mapping[str, Plugin]) -> Directions | None:
+    source, target = parts[SOURCE].directions(), parts[TARGET].directions()
+    return target and replace(target, step=source.step if source else None)
 
 
 @hookimpl

@@ -10,6 +10,7 @@ from selectolax.lexbor import LexborHTMLParser, SelectolaxError
 
 from xray_core import (
     Account,
+    Directions,
     InputFailed,
     Item,
     Option,
@@ -76,6 +77,16 @@ def parse_input(row: Mapping[str, str], options: Mapping[str, Any]) -> Item:
     if link in listed(options["products"]):
         raise XRayError(f"{link} is also among the products, so every account visits it. Take it out of one.")
     return Item(link, row.get("title", ""))
+
+
+@hookimpl
+def describe_directions(options: Mapping[str, Any]) -> Directions:
+    return Directions(
+        step=lambda item: (f"Open “{item.title or item.id}”", item.id),
+        products=listed(options["products"]),
+        price=options["price"],
+        in_sandbox="/?link={link}",
+    )
 
 
 @hookimpl

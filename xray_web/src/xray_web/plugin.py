@@ -10,6 +10,7 @@ from selectolax.lexbor import LexborHTMLParser, SelectolaxError
 
 from xray_core import (
     Account,
+    Directions,
     InputFailed,
     Item,
     Option,
@@ -71,6 +72,16 @@ def parse_input(row: Mapping[str, str], options: Mapping[str, Any]) -> Item:
             f"{address} is also in the option read, so every account would visit it. Take it out of one."
         )
     return Item(address, row.get("title", ""))
+
+
+@hookimpl
+def describe_directions(options: Mapping[str, Any]) -> Directions:
+    """No cards: ads stand in other sites' frames, which a volunteer's browser is not allowed to read."""
+    return Directions(
+        step=lambda item: (f"Visit “{item.title or item.id}”", item.id),
+        page=next(iter(listed(options["read"])), ""),
+        in_sandbox="/?address={link}",
+    )
 
 
 @hookimpl

@@ -8,6 +8,7 @@ from typing import Any
 
 from xray_core import (
     Account,
+    Directions,
     InputFailed,
     Item,
     Option,
@@ -20,6 +21,7 @@ from xray_core import (
 )
 from xray_youtube import arrival, consent, history, ids, parser, takeout
 from xray_youtube.browsing import open_page, snapshot
+from xray_youtube.directions import directions
 from xray_youtube.redaction import redact
 from xray_youtube.watching import open_video
 
@@ -100,6 +102,11 @@ def parse_input(row: Mapping[str, str]) -> Item:
 @hookimpl
 def read_inputs(path: Path) -> Sequence[Item] | None:
     return takeout.read(path)
+
+
+@hookimpl
+def describe_directions(options: Mapping[str, Any]) -> Directions:
+    return directions(options["watch_seconds"])
 
 
 @hookimpl
