@@ -162,7 +162,7 @@ class Session:
 
     def as_stored(self, page: Page) -> tuple[Page, Reading]:
         """The page without tokens or secrets, and its reading. The latest is not parsed twice."""
-        mark = "" if page.url in self.fetched else self.consent.mark(page)  # a reply has no banner
+        mark = "" if self.is_reply(page) else self.consent.mark(page)
         if self._latest is None or self._latest[0] != page or mark != self._mark:
             plugin, scrub = self.resources.plugin, self.resources.scrub
             redacted = redact(plugin, page)
@@ -179,6 +179,10 @@ class Session:
                 self.titles[reading.subject.id] = reading.subject.title
             self._latest = page, clean, reading
         return self._latest[1:]
+
+    def is_reply(self, page: Page) -> bool:
+        """Data for a script, which has no banner and nothing to take a picture of."""
+        return page.url in self.fetched or page.body[:100].lstrip().startswith(("{", "[", ")]}'"))
 
     @property
     def latest_page(self) -> Page | None:

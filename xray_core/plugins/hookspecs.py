@@ -65,7 +65,7 @@ def parse_dom(
 
 
 @hookspec(firstresult=True)
-def redact_page(page: Page) -> Page | None:
+def redact_page(page: Page, options: Mapping[str, Any]) -> Page | None:
     """Optional: blank out the session's tokens and the owner's details.
 
     In a run, the result is what `parse_dom` reads and what the study stores, so it must read the same.

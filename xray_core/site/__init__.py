@@ -18,9 +18,10 @@ from xray_core import (
     XRayError,
     hookimpl,
 )
-from xray_core.site.browsing import read_whole
 from xray_core.site.directions import directions
 from xray_core.site.inputs import give, input_id, open_input, open_shelves, take_out
+from xray_core.site.json_fetching import asked_directly, with_replies
+from xray_core.site.json_reading import read_reply, shelves_of, without_tokens
 from xray_core.site.reading import Sheet
 from xray_core.site.recipe import EXAMPLE, EXAMPLE_SITE, Recipe, load
 
@@ -71,14 +72,23 @@ def remove_input(account: Account, item: Item) -> None:
 def collect_outputs(account: Account, inputs: Sequence[Item]) -> Iterator[Page]:
     recipe = _recipe_for(account)
     for url in recipe.pages.read:
-        yield read_whole(recipe, account, open_shelves(recipe, account, url))
+        if recipe.is_json(url):
+            yield asked_directly(account, url)
+        else:
+            yield from with_replies(recipe, account, open_shelves(recipe, account, url))
     for item in inputs:
-        yield read_whole(recipe, account, open_input(recipe, account, item))
+        yield from with_replies(recipe, account, open_input(recipe, account, item))
 
 
 @hookimpl
 def parse_dom(page: Page, options: Mapping[str, Any]) -> Reading:
-    return Sheet(_recipe(options), page).read()
+    recipe = _recipe(options)
+    return read_reply(recipe, page) if shelves_of(recipe, page) else Sheet(recipe, page).read()
+
+
+@hookimpl
+def redact_page(page: Page, options: Mapping[str, Any]) -> Page:
+    return without_tokens(_recipe(options), page)
 
 
 @hookimpl

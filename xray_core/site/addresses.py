@@ -100,6 +100,12 @@ def matches(address: str, pattern: str) -> bool:
     return fnmatchcase(address, re.sub(r"[?\[]", r"[\g<0>]", pattern))
 
 
+def is_on(address: str, pages: tuple[str, ...]) -> bool:
+    """Whether a tidy address is among these pages. With none named, or no address, it may be."""
+    places = (address, address.partition("?")[0])
+    return not (pages and address) or any(matches(place, page) for place in places for page in pages)
+
+
 def _host(url: SplitResult) -> str:
     port = "" if url.port in (None, 80, 443) else f":{url.port}"
     return (url.hostname or "").removeprefix("www.") + port

@@ -8,7 +8,7 @@ from functools import partial
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from xray_core import Account, AccountPaused, Page, XRayError
-from xray_core.site.doubts import Event, marked
+from xray_core.site.doubts import Event
 from xray_core.site.pressing import only_in_a_browser
 from xray_core.site.recipe import Recipe
 
@@ -21,7 +21,10 @@ def open_page(
     recipe: Recipe, account: Account, url: str, *, context: str = "", scroll: bool = False, wait_for: str = ""
 ) -> Page:
     def load(wait_for: str) -> Page:
-        return account.open(url, context=context, scroll=scroll, wait_for=wait_for, deep=True)
+        replies = [shelf.address for shelf in recipe.fetched_on("")] if account.browser else []
+        return account.open(
+            url, context=context, scroll=scroll, wait_for=wait_for, deep=True, replies=replies
+        )
 
     if not (accept := recipe.pages.accept):
         page = load(wait_for)
@@ -50,12 +53,9 @@ def open_page(
     return page
 
 
-def read_whole(recipe: Recipe, account: Account, page: Page) -> Page:
-    """The open page with its whole list, and marked with what its markup cannot tell."""
-    events: list[Event] = []
-    if recipe.pages.more:
-        page, events = _load_more(recipe, account, page)
-    return marked(page, events)
+def load_whole(recipe: Recipe, account: Account, page: Page) -> tuple[Page, list[Event]]:
+    """The open page with its whole list, and what its markup cannot tell."""
+    return _load_more(recipe, account, page) if recipe.pages.more else (page, [])
 
 
 def _ads(recipe: Recipe, dom: LexborHTMLParser) -> list[LexborNode]:

@@ -10,7 +10,7 @@ from typing import Literal
 from xray_core import Page, consent_doubt
 from xray_core.site.recipe import Pages
 
-Event = Literal["extended", "unfinished"]
+Event = Literal["extended", "unfinished", "unfetched"]
 
 _MARK = re.compile(r"<!--xray: ([a-z ]+)-->(<!--[^>]*-->)?$")
 

@@ -58,6 +58,8 @@ def open_input(recipe: Recipe, account: Account, item: Item) -> Page:
             f"The recipe's input.search.field ({search.field}) is not in the form on {start.url}. "
             f"Use one of its names: {', '.join(boxes[:10]) or 'it has none'}."
         )
+    if account.browser:
+        account.replies()  # those so far are not about the search
     page = account.submit(start, search.form, {search.field: item.id})
     if account.browser and page.status < 400:
         page = account.snapshot(scroll=recipe.pages.scroll, wait_for=recipe.pages.wait_for, deep=True)

@@ -13,7 +13,7 @@ from urllib.parse import urljoin
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from xray_core import Output, Page, Price, Reading, Subject, anchor, parse_price, read_price
-from xray_core.site.addresses import matches
+from xray_core.site.addresses import is_on
 from xray_core.site.doubts import doubts, events_of
 from xray_core.site.headings import headings
 from xray_core.site.recipe import History, Recipe, Shelf
@@ -106,14 +106,20 @@ class Sheet:
 
     def _outputs(self) -> list[Output]:
         shelves = [shelf for shelf in self.recipe.shelves if self._may_show(shelf)]
-        if not shelves:
+        fetched = self.recipe.fetched_on(self.address)
+        if "unfetched" in self._events and fetched:
+            named = " or ".join(
+                f"{shelf.key}.json ({shelf.address})" for shelf in fetched if not shelf.optional
+            )
+            raise Unmatched(f"The page fetched nothing that fits the recipe's {named}.")
+        if not shelves and not fetched:
             raise Unmatched(f"No [[outputs]] of the recipe has an `on` that fits {self.address}.")
         outputs: dict[str, Output] = {}
         for shelf in shelves:
             for output in self._on_shelf(shelf):
                 if output.id not in outputs or (output.price and not outputs[output.id].price):
                     outputs[output.id] = output
-        if not outputs and not any(self.has(shelf.empty) for shelf in shelves):
+        if not outputs and not fetched and not any(self.has(shelf.empty) for shelf in shelves):
             raise Unmatched(" ".join(unmatched(f"{shelf.key}.item", shelf.item) for shelf in shelves))
         return list(outputs.values())
 
@@ -133,8 +139,7 @@ class Sheet:
         return (node.attrs.get("href") or "") if node else ""
 
     def _may_show(self, shelf: Shelf) -> bool:
-        places = (self.address, self.address.partition("?")[0])
-        return not (shelf.on and self.address) or any(matches(p, on) for p in places for on in shelf.on)
+        return is_on(self.address, shelf.on)
 
     def _subject(self) -> Subject | None:
         giving = self.recipe.input

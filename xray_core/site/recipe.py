@@ -10,19 +10,20 @@ from typing import Literal, cast
 from urllib.parse import urlsplit
 
 from xray_core import Service, Steps, parse_price, read_factors
-from xray_core.site.addresses import PLACEHOLDER, Addresses, Redirect
+from xray_core.site.addresses import PLACEHOLDER, Addresses, Redirect, is_on
+from xray_core.site.json_shelves import KINDS, JsonShelf, Kind, json_shelf
 from xray_core.site.keys import Table, top_table
 
 EXAMPLE = "(the example)"
 EXAMPLE_SITE = "https://larkspur.example"
 
-Kind = Literal["recommendation", "ad", "search_result"]
 Stop = Literal["captcha", "signed_out", "consent", "unavailable"]
 _STOPS: tuple[Stop, ...] = ("captcha", "signed_out", "consent", "unavailable")
 _VERBS = {"page": "visited", "search": "searched for"}
 _SETTINGS = "title site input_kind input_verb currency price_words sign_in pace rounds coverage needs_browser"
 _TABLES = "factors input history pages outputs stop urls"
 _ATTRIBUTE = r"@[A-Za-z_][\w-]*"
+_ONLY_FETCHED = "Outputs were read from what the pages fetched, and some may never have come on screen."
 _EXPORTED = "account context count currency id input kind output position price query rank round title value"
 
 
@@ -97,6 +98,15 @@ class Recipe:
     pages: Pages
     shelves: tuple[Shelf, ...]
     stops: dict[Stop, str]
+    json_shelves: tuple[JsonShelf, ...]
+
+    def is_json(self, path: str) -> bool:
+        return any(shelf.reads(self.service.site + path) for shelf in self.json_shelves)
+
+    def fetched_on(self, address: str) -> list[JsonShelf]:
+        """The tables for JSON that the page at this address fetches, or any page if it is blank."""
+        shelves = _fetched(self.json_shelves, self.service.site, self.pages.read)
+        return [shelf for shelf in shelves if is_on(address, shelf.on)]
 
     @property
     def takes_inputs(self) -> bool:
@@ -118,7 +128,7 @@ def load(text: str) -> Recipe:
     pages = top.table("pages", "read inputs require scroll wait_for accept more more_clicks")
     stop = top.table("stop", " ".join(_STOPS))
     shelves = top.tables(
-        "outputs", "item id link title price kind on empty optional shelf heading attributes"
+        "outputs", "item id link title price kind on empty optional shelf heading attributes json ad"
     )
     steps = _steps(giving, pages, has_history="history" in top) if "steps" in giving else None
     if "input" in top and not steps and ("visit" in giving) == ("search" in giving):
@@ -135,6 +145,16 @@ def load(text: str) -> Recipe:
         raise pages.mistake("read", 'is missing. List the pages that show outputs, such as read = ["/"].')
     if not shelves:
         raise top.mistake("outputs", "is missing. Add an [[outputs]] table with the selector `item`.")
+    json_shelves = tuple(json_shelf(each, _attribute_names(each)) for each in shelves if "json" in each)
+    fetched = _fetched(json_shelves, site, read)
+    for table in shelves:
+        for pattern in table.texts("on"):
+            if not pattern.startswith(("/", "*")):
+                raise table.mistake("on", f"has {pattern!r}. Give a path, such as /product/*.")
+    if "more" in pages and len(json_shelves) == len(shelves):
+        raise pages.mistake(
+            "more", "needs an [[outputs]] table without json, to see the list grow. Try scroll."
+        )
     kind = (
         "page"
         if addresses.template
@@ -157,7 +177,8 @@ def load(text: str) -> Recipe:
             coverage=top.number("coverage", 0.7, 0.05, 1),
             rounds=int(top.number("rounds", 3, 1, 1000, whole=True)),
             contexts=int(pages.number("inputs", 0, 0, 100, whole=True)),
-            needs_browser=top.flag("needs_browser") or "more" in pages,
+            needs_browser=top.flag("needs_browser") or "more" in pages or bool(fetched),
+            caveats=[_ONLY_FETCHED] if fetched else (),
             needs_inputs="input" in top,
             factors=read_factors(text) if "factors" in top else (),
             pages_per_input=_pages_per_input(giving, steps) + ("history" in top),
@@ -184,9 +205,15 @@ def load(text: str) -> Recipe:
             pages.selector("more"),
             clicks,
         ),
-        tuple(map(_shelf, shelves)),
+        tuple(_shelf(each) for each in shelves if "json" not in each),
         {state: stop.selector(state) for state in _STOPS if state in stop},
+        json_shelves,
     )
+
+
+def _fetched(shelves: tuple[JsonShelf, ...], site: str, read: tuple[str, ...]) -> list[JsonShelf]:
+    """Those whose address XRay does not ask for itself."""
+    return [shelf for shelf in shelves if not any(shelf.reads(site + path) for path in read)]
 
 
 def _site(top: Table) -> str:
@@ -289,9 +316,8 @@ def _shelf(table: Table) -> Shelf:
     source = table.text("id", "link")
     if not re.fullmatch(f"link|title|{_ATTRIBUTE}", source):
         raise table.mistake("id", f"is {source!r}. Use link, title, or an attribute such as @data-sku.")
-    for pattern in table.texts("on"):
-        if not pattern.startswith(("/", "*")):
-            raise table.mistake("on", f"has {pattern!r}. Give a path, such as /product/*.")
+    if "ad" in table:
+        raise table.mistake("ad", 'goes only with json. Give ads a table of their own, with kind = "ad".')
     if "shelf" in table and "heading" in table:
         raise table.mistake("shelf", "and heading both name the shelf. Keep one of the two.")
     return Shelf(
@@ -301,21 +327,27 @@ def _shelf(table: Table) -> Shelf:
         table.selector("link", "a[href]"),
         table.selector("title"),
         table.selector("price"),
-        cast("Kind", table.choice("kind", ("recommendation", "ad", "search_result"))),
+        cast("Kind", table.choice("kind", KINDS)),
         table.texts("on"),
         table.selector("empty"),
         table.flag("optional"),
         table.text("shelf"),
         table.selector("heading"),
-        _attributes(table.free_table("attributes")),
+        _attributes(_attribute_names(table)),
     )
+
+
+def _attribute_names(shelf: Table) -> Table:
+    table = shelf.free_table("attributes")
+    for name in table:
+        if name in (*_EXPORTED.split(), "shelf"):
+            raise table.mistake(name, "has a name that XRay uses for a column of its own. Choose another.")
+    return table
 
 
 def _attributes(table: Table) -> dict[str, str]:
     sources = {}
     for name in table:
-        if name in (*_EXPORTED.split(), "shelf"):
-            raise table.mistake(name, "has a name that XRay uses for a column of its own. Choose another.")
         source = table.text(name)
         sources[name] = source.lower() if re.fullmatch(_ATTRIBUTE, source) else table.selector(name)
     return sources

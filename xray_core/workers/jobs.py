@@ -168,7 +168,7 @@ def _collect(session: Session, account: Account, result: JobResult) -> None:
         if page.context not in allowed:
             raise ValueError(f"collect_outputs opened {page.context!r}, which it was not asked to open")
         seen = time.time()
-        is_reply = page.url in session.fetched
+        is_reply = session.is_reply(page)
         # By now a feed has moved on from the items of its first page.
         pictures = {} if is_reply or without_screen(page)[1] else take_pictures(session, page, pictured)
         pictured.update(pictures)

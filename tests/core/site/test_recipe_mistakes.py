@@ -118,8 +118,8 @@ def test_a_recipe_saved_on_windows_reads_the_same(tmp_path, encoding):
 def test_the_manual_has_valid_recipes_and_every_key():
     manual = (Path(__file__).parents[3] / "docs/recipes.md").read_text(encoding="utf-8")
     recipes = [load(text) for text in re.findall(r"```toml\n(.*?)```", manual, re.DOTALL)]
-    assert [bool(each.input.search) for each in recipes] == [True, False, False]
-    assert [each.takes_inputs for each in recipes] == [True, False, True]
+    assert [bool(each.input.search) for each in recipes] == [True, False, False, False]
+    assert [each.takes_inputs for each in recipes] == [True, False, True, False]
     for table in ("title =", "visit =", "entry =", "read =", 'item = "aside', "captcha =", "noise ="):
         with pytest.raises(XRayError, match="is not a known key") as refusal:
             load(EXAMPLE.replace(table, f"zzz = 1\n{table}", 1))
