@@ -26,6 +26,7 @@ from xray_core.sandbox.visitor import Visitor
 from xray_core.testing.harness import ACCOUNT, audit, load, read, sandbox_account
 
 _NOT_THE_SITE = ("", " \n", "<html></html>", "{}", "[]", "null", "\x00\ufffd", "<title>Hello</title><p>Hello")
+_CHANCES = 4  # visits, since a feed need not offer each habit its topic in every one
 _READ_IN_ANOTHER_PROCESS = """
 import json, pickle, sys
 from xray_core.plugins.plugin import Plugin
@@ -135,6 +136,8 @@ class PluginContract:
             if self._plugin.service.habits:
                 list(account.collect_outputs())
                 assert not visitor.inputs, "a visit with no habit showed an interest"
+                for _ in range(_CHANCES):
+                    self._collect(account, items)
             pages = self._collect(account, items)
             assert sorted(visitor.inputs) == sorted(item.id for item in items), (
                 "collecting changed the inputs, or a habit was not kept"
@@ -155,8 +158,12 @@ class PluginContract:
             for item in removed * 2:
                 account.remove_input(item)
             kept = [item for item in items if item not in removed]
-            list(account.collect_outputs(habits=kept if self._plugin.service.habits else ()))
-            assert sorted(visitor.inputs) == sorted(item.id for item in kept)
+            if self._plugin.service.habits:
+                list(account.collect_outputs(habits=kept))
+                assert set(visitor.inputs) <= {item.id for item in kept}
+                return
+            list(account.collect_outputs())
+            assert visitor.inputs == [item.id for item in kept]
 
     def test_the_sandbox_audit_is_accurate(self) -> None:
         options = []

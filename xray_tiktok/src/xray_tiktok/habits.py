@@ -20,6 +20,7 @@ ACTIONS = {
 SEEN_BY_OTHERS = ("like", "follow")
 LONGEST_TOPIC = 200
 _WITH_ACTION = re.compile(r"([a-z]+)\s*:\s*(.*)", re.DOTALL)
+_LINK_OR_CHANNEL = re.compile(r"://|(^|[:,] ?)(@|www\.)")
 _HASHTAG = re.compile(r"#[^\s#]+")
 # These scripts have no spaces between words, so a word may stand anywhere.
 _UNSPACED = re.compile("[\u0e00-\u0eff\u3040-\u30ff\u3400-\u9fff]")
@@ -65,7 +66,7 @@ def habit_of(item: Item) -> Habit:
 def read_habit(written: str, action: str = "") -> Habit:
     """From `food`, `#sourdough, rye bread` or `search: camper vans`. `action` is a table's column."""
     topic, action = " ".join(written.casefold().split()), action.strip().casefold()
-    if "://" in topic or topic.startswith(("@", "www.")):
+    if _LINK_OR_CHANNEL.search(topic):
         raise XRayError(
             f"{written!r} is a link or a channel, and a habit needs a topic. Give a category such as food, "
             "a #hashtag, or words."
