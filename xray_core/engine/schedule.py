@@ -71,9 +71,15 @@ class Schedule:
         """For each of `inputs`, accounts by rounds: the chance of each arrival, were it drawn again."""
         if self.draws:
             return np.asarray(self.draws.chances[self.draws.kind.T[inputs]])
-        same_block = self.blocks[:, None] == self.blocks
-        arrived = self.arrival.T[inputs][..., None] == np.arange(self.rounds + 1)
-        return np.asarray((same_block / same_block.sum(axis=1, keepdims=True)) @ arrived)
+        return np.asarray(self._shares_in_block[inputs][:, self.blocks])
+
+    @cached_property
+    def _shares_in_block(self) -> Floats:
+        """Inputs by blocks by arrivals."""
+        sizes = np.bincount(self.blocks)
+        arrived = np.zeros((self.inputs, len(sizes), self.rounds + 1))
+        np.add.at(arrived, (np.arange(self.inputs), self.blocks[:, None], self.arrival), 1)
+        return np.asarray(arrived / np.maximum(sizes, 1)[:, None])
 
     def onset(self, rule: Sequence[Sequence[int]]) -> Ints:
         """The round from which each account meets a rule: AND takes the later input, OR the earlier."""

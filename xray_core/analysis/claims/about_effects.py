@@ -129,7 +129,12 @@ def _plain(test: Tested, row: int, scope: Bools) -> tuple[float, float] | None:
 
 def _q_values(tests: Sequence[Compared], p: Floats) -> Floats:
     """The pairs that were not worth testing are paid for too."""
-    each = np.array([max(1, test.questions) ** (_PART - 1) for test in tests])
-    tested = np.repeat(each, [len(test.p) for test in tests])
-    untested = np.repeat(each, [test.questions - len(test.p) for test in tests])
-    return q_values(np.append(p, np.ones(len(untested))), np.append(tested, untested))[: len(p)]
+    tested, untested = [], []
+    for test in tests:
+        usual, others = max(1, test.questions) ** (_PART - 1), test.questions - len(test.p)
+        own = np.broadcast_to(test.weights, len(test.p))
+        left = test.questions + test.extra_weight - own.sum()
+        tested.append(usual * own)
+        untested.append(np.full(others, usual * left / max(1, others)))
+    weights = np.concatenate([*tested, *untested])
+    return q_values(np.append(p, np.ones(len(weights) - len(p))), weights)[: len(p)]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from xray_core.analysis.data.dataset import Dataset
 from xray_core.analysis.data.price_sightings import Prices
 from xray_core.analysis.data.split_by_design import Window
 from xray_core.analysis.data.stepped_tables import stepped_tables
+from xray_core.analysis.data.tables import listing
 from xray_core.analysis.designs.design import TOO_SMALL, UNEXPLAINED, Design, Judged, Power, at_least
 from xray_core.analysis.note import Note, obstacle
 from xray_core.analysis.rule import SteppedRule
@@ -21,10 +23,11 @@ from xray_core.engine.effects.prices import PriceResult
 from xray_core.engine.false_discoveries import FALSE_DISCOVERY_RATE
 from xray_core.engine.rules.doubts import Witnesses
 from xray_core.engine.rules.verdicts import decide
+from xray_core.engine.stepped.attendance import among_equally_lasting, attendance, inputs_that_stop_visits
 from xray_core.engine.stepped.power import RATE, detectable_reach
 from xray_core.engine.stepped.prices import compare_stepped_prices
 from xray_core.engine.stepped.rules import find_rules
-from xray_core.engine.stepped.shares import presence_odds
+from xray_core.engine.stepped.shares import compare_shares
 from xray_core.errors import XRayError
 from xray_core.progress import stage
 
@@ -38,8 +41,13 @@ class Stepped(Design):
         super().__init__(window, dataset, algorithm, seed)
         if algorithm != "xray":
             raise XRayError("The paper's algorithms know only the fixed design. Leave out --algorithm.")
-        self.tables = stepped_tables(window)
-        self._schedule = self.tables.schedule
+        tables = stepped_tables(window)
+        self._stopping = inputs_that_stop_visits(tables.schedule)
+        self._as_drawn, self._schedule = (
+            tables.schedule,
+            among_equally_lasting(tables.schedule, self._stopping),
+        )
+        self.tables = replace(tables, schedule=self._schedule)
         self.varied = bool(self._schedule.distinct)
 
     def test_outputs(self, outputs: Ints) -> dict[int, Judged]:
@@ -61,8 +69,9 @@ class Stepped(Design):
         return compare_stepped_prices(prices.seen, self.tables.round_of_row[prices.rows], self._schedule)
 
     def test_numbers(self, numbers: Measurements, *, counts_outputs: bool) -> Compared:
-        also = presence_odds(numbers, self._schedule.visited) if counts_outputs else None
-        return compare_stepped(numbers.scores, self._schedule, self.tested_inputs, also)
+        if counts_outputs:
+            return compare_shares(numbers, self._schedule, self.tested_inputs)
+        return compare_stepped(numbers.scores, self._schedule, self.tested_inputs)
 
     @property
     def tested_inputs(self) -> Bools:
@@ -111,7 +120,8 @@ class Stepped(Design):
                 f"No account has been visited since {self.named(~arrived)} arrived, so its effect is "
                 "unknown.",
             )
-        if (alike := arrived & ~schedule.varies).any():
+        yield from self._about_stopping()
+        if (alike := arrived & ~schedule.varies & ~self._stopping).any():
             yield obstacle(
                 "untestable_input",
                 f"All accounts that can be compared got {self.named(alike)} in the same round, so its effect "
@@ -131,4 +141,21 @@ class Stepped(Design):
                 f"{missed:,} of {schedule.visited.size:,} visits are missing.",
                 remedy="If some of those took place and showed nothing, give each a row with an "
                 "empty output.",
+            )
+
+    def _about_stopping(self) -> Iterator[Note]:
+        for index in np.flatnonzero(self._stopping).tolist():
+            made = attendance(self._as_drawn).contrast(0, self._as_drawn.scope([[index]]), rough=True)
+            figures = (
+                f": {made.inside:.0%} of their visits took place, against {made.outside:.0%} in the same "
+                "rounds for those that had yet to get it"
+                if made
+                else ""
+            )
+            yield obstacle(
+                "input_stops_visits",
+                f"Accounts dropped out once {listing([self.dataset.title(self.tables.inputs[index])])} was "
+                f"due, more than chance explains{figures}. So it was tested only among accounts that stayed "
+                "equally long, and its effects may have been missed.",
+                remedy="Check whether that step makes people give up, or gets accounts blocked.",
             )

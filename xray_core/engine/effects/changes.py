@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from xray_core.engine import tuning
@@ -13,16 +15,23 @@ from xray_core.engine.schedule import Schedule
 _LAGS = ((0, 0.93), (1, 0.02), (2, 0.015), (3, 0.015), (4, 0.01), (5, 0.005), (6, 0.005))
 
 
+class Changes(NamedTuple):
+    """Pairs of a row and an input, each with a direction and its one-sided exact tail."""
+
+    rows: Ints
+    inputs: Ints
+    directions: Ints
+    tails: Floats
+
+
 def response(rounds: int, delay: int, kept: float) -> Floats:
     """Arrivals (the last is never) by rounds: the strength of an effect."""
     age = np.arange(rounds) - np.arange(rounds + 1)[:, None] - delay
     return np.asarray((age >= 0) * kept ** np.maximum(age, 0), dtype=np.float32)
 
 
-def promising_changes(
-    values: Floats, schedule: Schedule, also: Floats | None = None
-) -> tuple[Ints, Ints, Ints, Floats]:
-    """Rows, inputs, directions and one-sided exact tails. `values` is rows by accounts by rounds, or NaN.
+def promising_changes(values: Floats, schedule: Schedule, also: Floats | None = None) -> Changes:
+    """`values` is rows by accounts by rounds, or NaN.
 
     `also` has odds from other evidence, or NaN. A pair that is left out has no chance of being confirmed.
     The test is `schedule_tail`, on log odds of a change. The real rounds only choose which pairs to work out.
@@ -54,7 +63,7 @@ def promising_changes(
     for batch in batches(len(rows), 4 * schedule.visited.size):
         tables[batch] = log_odds(rows[batch])[np.arange(len(rows[batch])), falls[batch]]
     options = ((tables[..., later(np.arange(schedule.rounds + 1), lag)], part) for lag, part in _LAGS)
-    return rows, inputs, 1 - 2 * falls, best_tail(options, inputs, schedule)
+    return Changes(rows, inputs, 1 - 2 * falls, best_tail(options, inputs, schedule))
 
 
 def own_swings(values: Floats) -> tuple[Floats, Bools]:
@@ -68,7 +77,9 @@ def own_swings(values: Floats) -> tuple[Floats, Bools]:
 def _odds(values: Floats) -> Floats:
     """Rows by up or down by accounts by arrivals, with a mean of one at most. It never sees the schedule."""
     rows, accounts, rounds = values.shape
-    swing, seen = own_swings(values.reshape(-1, rounds))
+    series = values.reshape(-1, rounds)
+    repeated = np.flatnonzero(np.isnan(series).sum(axis=1) < rounds - 1)  # in a crowd, few are
+    swing, seen = own_swings(series[repeated])
     known = seen.astype(np.float32)
     visits, spread = np.maximum(known.sum(axis=1, keepdims=True), 1), (swing**2).sum(axis=1, keepdims=True)
     # A long series could overflow, and is convincing well before that.
@@ -86,4 +97,6 @@ def _odds(values: Floats) -> Floats:
     # Scaled up without limit, the faint odds of a fall would mark a clear rise as well as those of a rise.
     means = odds[..., :-1].mean(axis=2, keepdims=True)
     odds /= np.maximum(means, tuning.WRONG_WAY * means[::-1]) + 1e-20
-    return np.asarray(odds.reshape(2, rows, accounts, -1).swapaxes(0, 1))
+    of_all = np.ones((2, len(series), rounds + 1), np.float32)
+    of_all[:, repeated] = odds
+    return np.asarray(of_all.reshape(2, rows, accounts, -1).swapaxes(0, 1))

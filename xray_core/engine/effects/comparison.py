@@ -11,7 +11,7 @@ from xray_core.engine import tuning
 from xray_core.engine.arrays import Bools, Floats, Ints, batches, centred_within, row_quantiles
 from xray_core.engine.design import Design
 from xray_core.engine.effects.causes import fits, without_extremes, worth_testing
-from xray_core.engine.effects.changes import own_swings, promising_changes
+from xray_core.engine.effects.changes import Changes, own_swings, promising_changes
 from xray_core.engine.false_discoveries import FALSE_DISCOVERY_RATE
 from xray_core.engine.proof.order import neighbours
 from xray_core.engine.proof.significance import measured_tail, rough_tail
@@ -28,6 +28,9 @@ class Compared:
     p: Floats
     unguarded: Floats  # the same, but for the order in which the accounts were collected
     questions: int
+    # A question may get more of the error budget than the usual one part, for reasons blind to the inputs.
+    weights: Floats | float = 1.0  # of these pairs
+    extra_weight: float = 0.0  # of all the questions, beyond one each
 
 
 @dataclass(frozen=True)
@@ -76,24 +79,32 @@ def compare_fixed(values: Floats, design: Design, asked: Bools, order: Order | N
     return Compared(rows, inputs, directions, p, unguarded, questions)
 
 
-def compare_stepped(values: Floats, schedule: Schedule, asked: Bools, also: Floats | None = None) -> Compared:
-    """`values` is rows by accounts by rounds, or NaN. `also` is as for `promising_changes`.
+def compare_stepped(values: Floats, schedule: Schedule, asked: Bools) -> Compared:
+    """`values` is rows by accounts by rounds, or NaN.
 
     Null: the row's numbers, and which are missing, do not depend on when the input arrived. Statistic: the
     sum over accounts of the log odds of a change at the real round. The odds and the count of `questions`
-    never see the schedule, so it is as exact as `schedule_tail`. The better direction's tail is doubled.
+    never see the schedule, so it is as exact as `schedule_tail`.
     """
+    moving = moving_rows(values)
+    return best_changes(promising_changes(values[moving], schedule), moving, asked)
+
+
+def moving_rows(values: Floats) -> Ints:
+    """Those that change over time in enough accounts for a question to be asked."""
     moving = (np.abs(own_swings(values)[0]) > 1e-7).any(axis=2).sum(axis=1)
-    answerable = np.flatnonzero(moving >= min(tuning.FEWEST_WITNESSES, schedule.accounts))
-    rows, inputs, directions, tails = promising_changes(
-        values[answerable], schedule, None if also is None else also[answerable]
-    )
+    return np.flatnonzero(moving >= min(tuning.FEWEST_WITNESSES, values.shape[1]))
+
+
+def best_changes(changes: Changes, among: Ints, asked: Bools) -> Compared:
+    """For each pair, its lowest tail, doubled for the choice of direction. `changes` count rows `among`."""
+    rows, inputs, directions, tails = changes
     lowest_first = np.argsort(tails, kind="stable")
-    _, first = np.unique((rows * schedule.inputs + inputs)[lowest_first], return_index=True)
-    better = lowest_first[first]  # of each pair's two directions
-    better = better[asked[inputs[better]]]
-    p, questions = np.minimum(2 * tails[better], 1), len(answerable) * int(asked.sum())
-    return Compared(answerable[rows[better]], inputs[better], directions[better], p, p, questions)
+    _, first = np.unique((rows * len(asked) + inputs)[lowest_first], return_index=True)
+    best = lowest_first[first]
+    best = best[asked[inputs[best]]]
+    p, questions = np.minimum(2 * tails[best], 1), len(among) * int(asked.sum())
+    return Compared(among[rows[best]], inputs[best], directions[best], p, p, questions)
 
 
 def _answerable(values: Floats, design: Design) -> Bools:

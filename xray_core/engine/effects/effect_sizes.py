@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xray_core.engine.arrays import Floats, Ints, row_quantiles
+from xray_core.engine.arrays import Floats, Ints, row_quantiles, row_sums
 
 _STRAY_PASSES = 4
 _SPENT = 1.5  # witnesses that go into the fit itself; set on simulated audits
@@ -44,7 +44,11 @@ def fit_sizes(values: Floats, causes: Floats, witness: Ints | None = None, *, st
         effect, errors = effect + step, errors - np.einsum("rc,rcm->rm", step, x)
 
     def by_witness(parts: Floats) -> Floats:
-        return parts if witness is None else parts @ np.eye(int(witness.max()) + 1)[witness]
+        if witness is None:
+            return parts
+        flat = parts.reshape(-1, len(witness))
+        sums = row_sums(np.broadcast_to(witness, flat.shape), flat)
+        return sums.reshape(*parts.shape[:-1], int(witness.max()) + 1)
 
     own = by_witness(weights * x)  # each account's share of each effect
     leverage = np.minimum(own.sum(axis=1, keepdims=True), 0.9)

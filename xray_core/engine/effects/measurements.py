@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from xray_core.engine.arrays import Bools, Floats, Ints
+from xray_core.engine.arrays import Bools, Floats, Ints, rows_of
 from xray_core.engine.effects.effect_sizes import fit_sizes
 from xray_core.engine.schedule import Schedule
 
@@ -51,6 +51,13 @@ class Measurements:
         size = self.rows * self.visits[0] * self.visits[1]
         relative = _relative(self.sitting, self.tested)
         return _means(cells[shared], relative[shared], size).reshape(-1, *self.visits)
+
+    def as_tested(self, rows: Ints) -> Floats:
+        """Some rows by accounts by rounds: each visit's mean on the scale of the test, or NaN."""
+        entries, place = rows_of(self.row, rows)
+        cells = (place * self.visits[0] + self.account[entries]) * self.visits[1] + self.round[entries]
+        size = len(rows) * self.visits[0] * self.visits[1]
+        return _means(cells, self.tested[entries], size).reshape(-1, *self.visits)
 
     @cached_property
     def starts(self) -> Ints:

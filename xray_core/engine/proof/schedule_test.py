@@ -7,6 +7,8 @@ whatever drifts and whatever the other inputs do, and the tail is exact or a bou
 
 If the draw is not on record, the rounds are shuffled within blocks. That assumes that they were dealt at
 random and apart from the other inputs'. It is a Monte Carlo test, and only nearly exact, as it stops early.
+In blocks of hundreds a shuffle is too slow, and each account draws its round from those of its block instead.
+Once the block's mean score for each round is taken out, the two have the same limit (Hájek, 1961).
 """
 
 from __future__ import annotations
@@ -21,17 +23,21 @@ from xray_core.engine.arrays import Floats, Ints, batches
 from xray_core.engine.schedule import Schedule
 
 ENOUGH_AS_HIGH = 20  # random draws that match the real one, after which no more are made
+AS_GOOD_AS_DRAWN = 150  # accounts in each block: the two variances then differ by one part in so many
 _ROUNDING = 1e-13  # allowed for the Fourier transform's error
 _Tables = TypeVar("_Tables", Floats, Ints)
 
 
 def schedule_tail(tables: Floats, inputs: Ints, schedule: Schedule) -> Floats:
     """For each table (accounts by rounds) and input, the chance that other rounds would score as high."""
+    as_drawn = bool(schedule.draws) or np.bincount(schedule.blocks).min() >= AS_GOOD_AS_DRAWN
+    if as_drawn and not schedule.draws:
+        tables = _less_block_means(tables, schedule.blocks)
     lifted = tables - tables.min(axis=2, keepdims=True, initial=np.inf)
     grades = np.rint(lifted / tuning.LOG_ODDS_GRADE).astype(np.int16)
     totals = _real_totals(grades, inputs, schedule)
     tails = np.ones(len(tables))
-    if schedule.draws:
+    if as_drawn:
         for batch in batches(len(tables), schedule.accounts * max(256, schedule.rounds)):
             tails[batch] = _drawn_tail(grades[batch], totals[batch], schedule.chances(inputs[batch]))
     else:
@@ -56,6 +62,14 @@ def best_tail(options: Iterable[tuple[Floats, float]], inputs: Ints, schedule: S
     return np.minimum(schedule_tail(chosen, inputs, schedule) / paid, 1)
 
 
+def _less_block_means(tables: Floats, blocks: Ints) -> Floats:
+    """That moves the total of every shuffle alike."""
+    tables = tables.copy()
+    for block in np.unique(blocks):
+        tables[:, blocks == block] -= tables[:, blocks == block].mean(axis=1, keepdims=True)
+    return tables
+
+
 def _real_totals(tables: _Tables, inputs: Ints, schedule: Schedule) -> _Tables:
     arrival = schedule.arrival.T[inputs][..., None]
     return np.asarray(np.take_along_axis(tables, arrival, axis=2).sum(axis=(1, 2)))
@@ -68,16 +82,34 @@ def _drawn_tail(grades: Ints, totals: Ints, chances: Floats) -> Floats:
     cells = np.arange(rows * accounts).reshape(rows, accounts, 1) * width + grades
     by_grade = np.bincount(cells.ravel(), chances.ravel(), rows * accounts * width).reshape(rows, -1, width)
     # Chernoff's bound never falls below the exact tail, so it can stand in where the exact one cannot matter.
-    slopes = tuning.LOG_ODDS_GRADE * np.array([0.5, 1, 2, 4])
-    log_moments = np.log(by_grade @ np.exp(np.outer(np.arange(width), slopes))).sum(axis=1)
-    tails: Floats = np.exp(np.minimum(log_moments - totals[:, None] * slopes, 0).min(axis=1))
+    gentlest = min(-1, 1 - accounts.bit_length() // 2)  # the more accounts, the more their total spreads
+    slopes = tuning.LOG_ODDS_GRADE * 2.0 ** np.arange(gentlest, 3)
+    tilts = np.exp(np.outer(np.arange(width), slopes))
+    log_bounds = np.log(by_grade @ tilts).sum(axis=1) - totals[:, None] * slopes
+    tails: Floats = np.exp(np.minimum(log_bounds.min(axis=1), 0))
     undecided = np.flatnonzero((tails > tuning.SMALL_ENOUGH) & (tails < tuning.HOPELESS))
-    if len(undecided) and accounts <= tuning.MOST_CONVOLVED:
-        size = 1 << int(grades[undecided].max(axis=2).sum(axis=1).max()).bit_length()
-        by_total = np.fft.irfft(np.fft.rfft(by_grade[undecided], size).prod(axis=1), size)
-        exact = (by_total * (np.arange(size) >= totals[undecided, None])).sum(axis=1)
-        tails[undecided] = np.minimum(tails[undecided], np.maximum(exact, 0) + _ROUNDING)
+    for batch in batches(len(undecided), accounts * tuning.CONVOLVED):
+        at = undecided[batch]
+        best = log_bounds[at].argmin(axis=1)
+        tails[at] *= _part_of_bound(by_grade[at] * tilts.T[best, None], totals[at], slopes[best])
     return tails
+
+
+def _part_of_bound(tilted: Floats, totals: Ints, slopes: Floats) -> Floats:
+    """The exact tail over Chernoff's bound: under the tilted chances, the mean of exp(-slope * excess).
+
+    The tilt moves the sum near to the real total, so a short circular convolution will do for any number of
+    accounts. What wraps around only adds, and an excess beyond half the circle is paid for in full.
+    """
+    tilted, grades = tilted / tilted.sum(axis=2, keepdims=True), np.arange(tilted.shape[2])
+    spread = np.sqrt((tilted @ grades**2 - (tilted @ grades) ** 2).sum(axis=1).clip(0).max())
+    size = max(tuning.CONVOLVED, 1 << int(12 * spread).bit_length())
+    waves = np.exp(-2j * np.pi * np.outer(grades, np.arange(size // 2 + 1)) / size)
+    by_account = tilted @ waves.view(float)
+    by_total = np.fft.irfft(by_account.view(complex).prod(axis=1), size)
+    excess = (np.arange(size) - totals[:, None]) % size
+    near = (by_total * np.exp(-slopes[:, None] * excess) * (excess < size // 2)).sum(axis=1)
+    return np.asarray(np.minimum(np.maximum(near, 0) + np.exp(-slopes * size / 2) + _ROUNDING, 1))
 
 
 def redrawn(schedule: Schedule, index: int, count: int, rng: np.random.Generator) -> Ints:

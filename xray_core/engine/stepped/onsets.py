@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xray_core.engine.arrays import Bools, Floats, Ints, batches, softmax
+from xray_core.engine.stepped.crowd_onsets import crowd_onsets, is_crowd
 
 _RATES = np.array([0.06, 0.16, 0.35, 0.6, 0.83, 0.99])  # the chance of a sighting in one visit
 _LEAKS = np.array([0.002, 0.03, 0.2])
@@ -37,10 +38,15 @@ class Onsets:
     odds: Floats  # outputs by accounts by rounds and one more for never; the rounds have a mean of one
     sudden: Floats  # each output's log Bayes factor for onsets, against steady rates
 
+    def of(self, outputs: Ints) -> Onsets:
+        return Onsets(self.odds[outputs], self.sudden[outputs])
+
 
 def onsets(seen: Bools, visited: Bools, teachers: Bools | None = None) -> Onsets:
     """`seen` is outputs by accounts by rounds. The grids' weights are learnt from it, or from `teachers`."""
     outputs, accounts, rounds = seen.shape
+    if is_crowd(visited):
+        return Onsets(*crowd_onsets(seen, visited))
     cells = 2 * accounts * rounds * _FADES.size * _RATES.size
     teachers = seen if teachers is None else teachers
     sample, prior = teachers[:: 1 + len(teachers) * cells // _SAMPLE_CELLS], _PRIOR

@@ -22,6 +22,7 @@ from xray_core.engine.rules.priors import RulePriors
 from xray_core.engine.rules.shapes import AND, ARITY, NOT, ONE, OR
 from xray_core.engine.schedule import Schedule
 from xray_core.engine.stepped.candidates import ATTRACTING, JOIN, attracting, singles
+from xray_core.engine.stepped.crowd_onsets import is_crowd
 from xray_core.engine.stepped.onsets import onsets
 from xray_core.engine.stepped.second_inputs import Renewal
 from xray_core.engine.stepped.timing import Timing, TimingEvidence, fits_at_any_pace, fits_by_luck, scores
@@ -42,13 +43,19 @@ def find_rules(counts: Floats, schedule: Schedule, seed: int, share: float) -> S
     """`counts` is outputs by accounts by rounds. `share` is the part of the level that may be spent."""
     seen = _sightings(counts, schedule.visited)
     weights = _weights(seen, schedule.visited)
+    crowd = onsets(seen, schedule.visited) if is_crowd(schedule.visited) else None
+    if crowd:  # its model tells better than runs do which outputs start at all, and it sees no schedule
+        starting = np.exp(-np.logaddexp(0, 1 - crowd.sudden))
+        weights = np.maximum(starting, np.where(weights < 1, np.minimum(weights, tuning.LEAST_WEIGHT), 1))
     may_start, may_end = _teachers(seen, weights, schedule.visited)
     size = max(150, tuning.TIMING_CELLS // schedule.inputs)
+    if crowd:
+        size = min(size, max(50, tuning.TIMING_CELLS // schedule.accounts))
     timed = np.random.default_rng(seed % 2**64).permutation(may_start)[:size]
     rising, falling = _worth_weighing(seen, schedule)
     rising = np.union1d(rising, timed)
     sample = np.searchsorted(rising, timed)
-    starts = onsets(seen[rising], schedule.visited, seen[may_start])
+    starts = crowd.of(rising) if crowd else onsets(seen[rising], schedule.visited, seen[may_start])
     backwards = seen[..., ::-1]  # an end is a start, backwards
     stops = onsets(backwards[falling], schedule.visited[:, ::-1], backwards[may_end])
     timings = TimingEvidence(starts.odds[sample], starts.sudden[sample], schedule)
@@ -113,25 +120,26 @@ def _teachers(seen: Bools, weights: Floats, visited: Bools) -> tuple[Ints, Ints]
     in_runs, turn = weights >= tuning.IN_RUNS, visited.cumsum(axis=1)
     lateness = (turn - (turn[:, -1:] + 1) / 2) * visited
     dwindles = np.einsum("oat,at->o", seen, lateness) < 0
-    return np.flatnonzero(in_runs | (len(seen) <= tuning.ALL_WEIGHED)), np.flatnonzero(in_runs & dwindles)
+    are_few = len(seen) <= tuning.ALL_WEIGHED and not is_crowd(visited)
+    return np.flatnonzero(in_runs | are_few), np.flatnonzero(in_runs & dwindles)
 
 
 def _worth_weighing(seen: Bools, schedule: Schedule) -> tuple[Ints, Ints]:
     """The outputs that may start when an input arrives, and those that may end, by plain correlation."""
     age = schedule.ages
-    account = np.where(schedule.visited, np.arange(schedule.accounts)[:, None], -1).ravel()
-    turn = np.where(schedule.visited, np.arange(schedule.rounds), -1).ravel()
+    visited = schedule.visited.astype(np.float32)
 
-    def unit(values: Floats | Bools) -> Floats:
-        flat = values.reshape(len(values), -1)
-        for groups in (turn, account):
-            members = (groups[:, None] == np.arange(groups.max() + 1)).astype(np.float32)
-            flat = (flat - (flat @ members / np.maximum(members.sum(axis=0), 1)) @ members.T) * (groups >= 0)
+    def unit(values: Floats) -> Floats:
+        """Less each round's mean and then each account's, scaled to a length of one."""
+        by_round = np.einsum("oat,at->ot", values, visited) / np.maximum(visited.sum(axis=0), 1)
+        values = (values - by_round[:, None]) * visited
+        by_account = np.einsum("oat->oa", values) / np.maximum(visited.sum(axis=1), 1)
+        flat = ((values - by_account[..., None]) * visited).reshape(len(values), -1)
         return np.asarray(flat / (np.linalg.norm(flat, axis=1, keepdims=True) + 1e-3))
 
     curves = unit(np.concatenate([age >= 0, (age >= 0) * 0.7 ** np.maximum(age, 0)]).astype(np.float32))
     up, down = np.zeros((2, len(seen)))
-    for batch in batches(len(seen), max(len(curves), account.size)):
+    for batch in batches(len(seen), max(len(curves), visited.size)):
         z = unit(seen[batch].astype(np.float32)) @ curves.T * np.sqrt(schedule.visited.sum())
         up[batch], down[batch] = z.max(axis=1), -z[:, : schedule.inputs].min(axis=1)
     luck = np.sqrt(2 * np.log(2 * schedule.inputs))

@@ -45,15 +45,25 @@ def test_the_tail_is_what_every_draw_gives_or_a_bound_where_that_cannot_matter(s
     assert (found >= exact - 1e-12).all()
 
 
-@pytest.mark.parametrize("accounts", [40, 100])
-def test_equal_scores_give_the_binomial_tail_and_many_accounts_a_bound_on_it(accounts):
-    early = np.arange(accounts // 2, accounts * 3 // 5)
+@pytest.mark.parametrize("accounts", [40, 100, 3000])
+def test_equal_scores_give_the_binomial_tail_for_any_number_of_accounts(accounts):
+    early = (0.2 * accounts + 0.4 * np.sqrt(accounts) * np.arange(3, 7)).astype(int)
     arrival = (np.arange(accounts)[:, None] >= early).astype(int)
     drawn = schedule(arrival, Draws(CHANCES, 0 * arrival))
     found = tails(np.tile([1.0, 0, 0, 0], (accounts, 1)), drawn)
     exact = stats.binom.sf(early - 1, accounts, 0.2)
-    assert (found >= exact).all() and (found < np.sqrt(exact)).all()
-    assert (found == pytest.approx(exact, rel=1e-3, abs=0)) == (accounts <= tuning.MOST_CONVOLVED)
+    assert (found >= exact).all() and found == pytest.approx(exact, rel=1e-3, abs=0)
+
+
+def test_in_a_large_block_drawing_with_replacement_gives_the_tail_of_the_shuffle():
+    accounts, early, scoring = 600, 200, 240
+    overlaps = np.array([95, 100, 105])
+    place = np.arange(accounts)[:, None]
+    is_early = (place < overlaps) | ((place >= scoring) & (place < scoring + early - overlaps))
+    table = np.outer(np.arange(accounts) < scoring, [3.0, 0, 0, 0])
+    found = tails(table, schedule((~is_early).astype(int), None))
+    exact = stats.hypergeom.sf(overlaps - 1, accounts, scoring, early)
+    assert found == pytest.approx(exact, rel=0.3) and exact[-1] < 1e-4
 
 
 def test_without_a_record_of_the_draw_the_tail_is_near_what_every_shuffle_within_blocks_gives():
