@@ -165,6 +165,7 @@ class Service:
     parts: Mapping[str, Part] = field(default_factory=dict)
     caveats: Sequence[str] = ()  # sentences that go with every result
     habits: bool = False  # an input is something that the account does in every visit from then on
+    output_noun: str = "item"  # what a learning curve counts: "video"
     # For the estimate shown before a live audit:
     pages_per_input: int = 1
     seconds_per_input: float = 0

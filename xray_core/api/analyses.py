@@ -35,6 +35,10 @@ _PRICES = {
     "accounts_affected": int, "causes": object, "after_rounds": int, "for_rounds": "Int64",
 }  # fmt: skip
 _VISITS = dict.fromkeys(("visits_seen_with", "visits_with", "visits_seen_without", "visits_without"), "Int64")
+_CURVES = {
+    "input": str, "topic": str, "confirmed": bool,
+    "rounds": int, "seen": float, "share": float, "low": float, "high": float, "accounts": int,
+}  # fmt: skip
 _SIDE_EFFECT = {"side_effect": object}
 _EFFECTS = {
     "measure": str, "input": str, "against": object, "column": object, "value": object, "title": object,
@@ -76,6 +80,8 @@ class Analysis:
     """Shares, ranks, baskets and means with and without an input. `low` and `high` bound their difference."""
     response: Mapping[str, Any] | None
     """In a stepped study, how soon the service reacted and how long that lasted."""
+    curves: pd.DataFrame
+    """The points of each habit's learning curve: its topic's `share` against the items `seen` since."""
     _result: Result
 
     def __repr__(self) -> str:
@@ -170,6 +176,9 @@ def as_analysis(result: Result, *, by_id: bool = False) -> Analysis:
             document["effects"], {**_EFFECTS, **_SIDE_EFFECT, "plain_with": float, "plain_without": float}
         ),
         response=document["response"],
+        curves=_frame(
+            [each | point for each in document.get("curves", ()) for point in each["points"]], _CURVES
+        ),
         prices=_frame(prices, {**_PRICES, **_SIDE_EFFECT, "follows": str, "gap": float}),
         accounts=result.accounts,
         left_out=document["accounts_left_out"],

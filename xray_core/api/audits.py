@@ -16,6 +16,7 @@ from xray_core.audit.loop import run_audit
 from xray_core.audit.request import AuditRequest
 from xray_core.engine.planning import steps
 from xray_core.engine.planning.accounts_needed import TYPICAL_COVERAGE, accounts_needed
+from xray_core.engine.planning.people import USUAL_DAYS, people_needed
 from xray_core.engine.planning.placement import MOST_CELLS
 from xray_core.errors import XRayError
 from xray_core.report.terminal.progress import TerminalProgress
@@ -29,6 +30,7 @@ def plan(
     coverage: float = TYPICAL_COVERAGE,
     stepped: bool = False,
     rounds: int | None = None,
+    people: bool = False,
 ) -> pd.DataFrame:
     """Place `inputs` at random, and return a frame with the columns `account` and `input`.
 
@@ -36,13 +38,21 @@ def plan(
     given `coverage`. An account that holds nothing has one row, with an empty input.
 
     With `stepped`, every account gets every input, and the column `from_round` says before which of the
-    `rounds` of visits. The frame's `attrs` record the draw, so give `analyze` this very frame.
+    `rounds` of visits. The frame's `attrs` record the draw, so give `analyze` this very frame. With
+    `people` too, the default is enough volunteers, who skip steps, miss days and have a past.
     """
     items, seed = distinct_names(inputs, "inputs"), whole(seed, "seed")
     if rounds is not None and not switch(stepped, "stepped"):
         raise XRayError(
             "rounds sets the length of a stepped audit's schedule. Add stepped=True, or leave it out."
         )
+    if switch(people, "people"):
+        if not switch(stepped, "stepped"):
+            raise XRayError(
+                "Volunteers are compared with their own past. Add stepped=True, or leave out people."
+            )
+        rounds = USUAL_DAYS if rounds is None else whole(rounds, "number of rounds")
+        accounts = people_needed(len(items), rounds) if accounts is None else accounts
     needed = accounts_needed(len(items), coverage).confirm if accounts is None or stepped else 0
     if accounts is None:
         accounts = steps.default_accounts(len(items), coverage) if stepped else needed

@@ -49,6 +49,7 @@ def run_steps(
         study.set("truth", sandbox.truth(list(study.inputs().values())))
     if plugin.service.habits:
         study.set("habits", True)
+        study.set("output_noun", plugin.service.output_noun)
     if study.setting("deletion"):
         return
     preflight(dispatcher, plugin)

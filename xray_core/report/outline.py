@@ -15,7 +15,7 @@ from xray_core.analysis.measures.price import PRICE
 from xray_core.analysis.measures.registry import EFFECTS, largest_first, measure_of
 from xray_core.analysis.note import Note
 from xray_core.analysis.results.result import Result
-from xray_core.report import deletion_sentences, price_differences, study_sentences
+from xray_core.report import deletion_sentences, learning_sentences, price_differences, study_sentences
 from xray_core.report.outputs import in_words, outputs_behind
 from xray_core.report.standings import STANDINGS, standing_of
 from xray_core.spelling import chance, counted, grouped, in_turns
@@ -119,6 +119,11 @@ class Outline:
         return f"{deletion_sentences.outcome(self.result)} {deletion_sentences.limits(self.result)}".strip()
 
     @property
+    def timing(self) -> str:
+        """How soon the service reacted. For a feed that is counted in what it showed, and not in rounds."""
+        return learning_sentences.turns(self.result) or study_sentences.reaction(self.result)
+
+    @property
     def labels_of_points(self) -> str:
         return study_sentences.whose_labels(self.result) * any(point.claim.column for point in self.points)
 
@@ -129,7 +134,7 @@ class Outline:
             self.deletion,
             *self.warnings,
             *self.price_differences,
-            study_sentences.reaction(self.result),
+            self.timing,
             self.labels_of_points,
         ]
         said += self.held_back()

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
+from dataclasses import astuple, fields
 from pathlib import Path
 from typing import Any
 
 from xray_core.analysis.results.document import Row, as_document
 from xray_core.analysis.results.result import Result
+from xray_core.engine.stepped.learning import Point
 from xray_core.files.writing import write_csv
 
 _COLUMNS = {
@@ -30,6 +32,7 @@ _LAST = {
     "prices": "side_effect follows gap",
     "effects": "side_effect plain_with plain_without unit_proven",
 }
+_CURVES = ["input", "topic", "confirmed", *(field.name for field in fields(Point)), "source"]
 _STEPPED = ["visits_seen_with", "visits_with", "visits_seen_without", "visits_without"]
 
 
@@ -46,6 +49,13 @@ def export_results(result: Result, out: Path) -> None:
                 [*_cells(row, columns), document["source"], *_cells(row, added)] for row in document[table]
             )
             write_csv(out / f"{table}.csv", [*columns, "source", *added], rows)
+    if result.curves:
+        points = (
+            (curve.input, curve.topic, json.dumps(curve.confirmed), *astuple(point), document["source"])
+            for curve in result.curves
+            for point in curve.points
+        )
+        write_csv(out / "curves.csv", _CURVES, points)
 
 
 def _cells(row: Row, columns: Sequence[str]) -> list[object]:

@@ -43,6 +43,8 @@ class DesignRecord:
     input_verb: str = ""  # what an account did with an input, if that is known
     has_text: bool = False  # the observations have the columns `question` and `text`
     people: bool = False  # the accounts are volunteers' own, and nobody assigned the factors
+    habits: Mapping[str, str] = field(default_factory=dict)  # each with its topic, if it names one
+    output_noun: str = "item"
 
     def verb_for(self, units: Iterable[str]) -> str:
         """An account did nothing with the level of a factor."""
@@ -117,6 +119,8 @@ def record_from(stored: Mapping[str, Any], place: str) -> DesignRecord:
             input_verb=clean(str(stored.get("input_verb", ""))),
             has_text=bool(stored.get("has_text")),
             people=bool(stored.get("people")),
+            habits={_as_read_back(key): clean(topic) for key, topic in stored.get("habits", {}).items()},
+            output_noun=clean(str(stored.get("output_noun", "item"))),
         )
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
         raise XRayError(

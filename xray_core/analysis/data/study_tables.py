@@ -49,6 +49,7 @@ def from_study(study: Study) -> Dataset:
     products = {key: title or key for key, (title, kind) in outputs.items() if kind == "product"}
     seen, about_products = like_for_like(seen, products)
     levels = [f"{name}={level}" for name, each in config.factors.items() for level in each]
+    habits = study.inputs() if study.setting("habits") else {}
     record = DesignRecord(
         seed=config.seed,
         algorithm=config.algorithm,
@@ -60,6 +61,8 @@ def from_study(study: Study) -> Dataset:
         attributes=attributes,
         input_verb=config.input_verb,
         has_text=keeps_text(study),
+        habits={key: clean(item.fields.get("topic", "")) for key, item in habits.items()},
+        output_noun=study.setting("output_noun", "item"),
         notes=[*about_products, *about_fees(seen, outputs), *collection_notes.notes(study, looks)],
     )
     arrived = {key for keys in study.cells("arrival", "done").values() for key in keys}

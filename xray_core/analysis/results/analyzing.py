@@ -31,6 +31,7 @@ from xray_core.analysis.data.when_to_test import EARLY_SHARE
 from xray_core.analysis.designs.algorithms import require_algorithm
 from xray_core.analysis.note import Gravity, Note, advice, caveat, of_gravity
 from xray_core.analysis.results.deletion import deletion_results, waited
+from xray_core.analysis.results.learning_curves import learning_curves
 from xray_core.analysis.results.price_cookie import Cookies, about_cookies, candidate_cookies
 from xray_core.analysis.results.price_notices import about_notices
 from xray_core.analysis.results.price_spread import about_unexplained, mark_spreads
@@ -174,6 +175,7 @@ def _analysed(
         who_paid=who_paid,
         skipped_prices=sum(look.observed.prices.skipped for look in latest if look.observed.prices),
         reaction=reaction_time(timed[-1], findings, effects) if timed else None,
+        curves=list(learning_curves(timed[-1], effects)) if timed else [],
     )
 
 

@@ -51,6 +51,8 @@ def as_document(result: Result) -> Row:
         "factors": {name: list(levels) for name, levels in result.factors.items()},
         "response": result.reaction and asdict(result.reaction),
     }
+    if result.curves:
+        document["curves"] = list(map(asdict, result.curves))
     if study:
         document |= {"browsers": study.browsers, "collection": study.collection, "rounds_used": result.rounds}
         if study.accuracy:

@@ -15,6 +15,7 @@ from xray_core.analysis.claims.one_look import Analysed
 from xray_core.analysis.data.dataset import Dataset
 from xray_core.analysis.note import SANDBOX, Gravity, Note, of_gravity
 from xray_core.analysis.results.deletion import Deletion
+from xray_core.analysis.results.learning_curves import Curve
 from xray_core.analysis.results.price_spread import WhoPaid
 from xray_core.analysis.results.reaction_time import ReactionTime
 from xray_core.analysis.results.sandbox_score import Accuracy
@@ -61,6 +62,7 @@ class Result:
     who_paid: WhoPaid | None  # if any price differed between visitors
     skipped_prices: int
     reaction: ReactionTime | None
+    curves: Sequence[Curve]
     study: StudyFacts | None = None
 
     @property

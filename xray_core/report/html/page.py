@@ -40,7 +40,7 @@ _SIGNATURE = '<meta name="generator" content="XRay report">'
 _MOST_MARKS = 60_000  # in the plots of single outputs
 _MARKS_A_PLOT = 30  # what its words and axes weigh
 _HIGHLIGHTS = 3
-_SECTIONS = {"output": ("overview", "findings"), "price": ("prices",), "effect": ("effects",)}
+_SECTIONS = {"output": ("overview", "findings"), "price": ("prices",), "effect": ("curves", "effects")}
 
 
 def require_replaceable(path: Path) -> None:
@@ -172,7 +172,7 @@ def _render(
             name
             for kind in outline.sections
             for name in _SECTIONS[kind]
-            if name != "overview" or evidence.result.inputs
+            if {"overview": evidence.result.inputs, "curves": gallery.curves}.get(name, True)
         ],
     )
 

@@ -33,6 +33,7 @@ LOOKS: dict[str, dict[str, str]] = {
     "middling": {"fill": "#4777a8"},
     "strong": {"fill": "#0d3a68"},
     "missed": {"fill": "#b3261e", "font-size": "13px", "text-anchor": "middle"},
+    "scale": {"fill": QUIET, "font-size": "11px"},
     "within": {"fill": "#fff", "font-size": "11px", "font-weight": "700", "text-anchor": "middle"},
 }
 _SOURCES = {

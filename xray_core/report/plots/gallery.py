@@ -9,7 +9,7 @@ from xray_core.analysis.measures.registry import EFFECTS
 from xray_core.analysis.results.evidence import Evidence
 from xray_core.report.outline import Outline
 from xray_core.report.outputs import Listed, OutputResult
-from xray_core.report.plots import accounts, differences
+from xray_core.report.plots import accounts, differences, learning
 from xray_core.report.plots.overview import overview
 from xray_core.report.plots.plot import Plot
 from xray_core.report.plots.subject import Subject, subject_of
@@ -40,11 +40,12 @@ class Gallery:
             if plot and plot is not self.leading and point.claim.measure in EFFECTS
         ]
         self.reaction = accounts.reaction_plot(result.reaction) if result.reaction else None
+        self.curves, self.undrawn = learning.curve_plots(result), learning.undrawn(result)
         self.deletion = differences.deletion_plot(result.deletion) if result.deletion else None
 
     def __iter__(self) -> Iterator[Plot]:
         plots = [*self.of_points, self.overview, *self.effects, self.who_paid, self.prices, *self.paid]
-        plots += [self.reaction, self.deletion]
+        plots += [self.reaction, *self.curves, self.deletion]
         return iter({plot.name: plot for plot in plots if plot}.values())
 
 

@@ -55,6 +55,7 @@ def describe_service(options: Mapping[str, Any]) -> Service:
         rounds=4,
         needs_browser=True,
         habits=True,
+        output_noun="video",
         columns=("habit", "topic", "hashtag"),
         options=_OPTIONS,
         caveats=(_WEB, *[_GUESTS] * (not settled["signed_in"]), manner, _CATEGORIES),
