@@ -46,7 +46,7 @@ def new_study(
         service=plugin.name,
         title=service.title,
         input_kind=service.input_kind,
-        input_verb=service.input_verb,
+        input_verb="got the step for",  # which is what was drawn, and so what a result is about
         site=service.site,
         live=live,
         browser=True,

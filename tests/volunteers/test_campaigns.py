@@ -1,0 +1,122 @@
+import json
+import re
+
+import pytest
+from campaigns import ASKER, RECIPE, volunteers
+from typer.testing import CliRunner
+
+import xray_core
+from xray_core import XRayError
+from xray_core.site.sandbox.shop import Shop
+from xray_core.testing import xray
+from xray_volunteers.campaign import Refused, open_campaign
+from xray_volunteers.commands import app
+from xray_volunteers.shares import Share
+
+
+def run(*arguments):
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False).stdout
+
+
+@pytest.fixture
+def start(tmp_path):
+    def started(*flags, site="https://shop.example", inputs=("tent", "kayak")):
+        (tmp_path / "recipe.toml").write_text(RECIPE.format(site=site))
+        (tmp_path / "inputs.txt").write_text("\n".join(inputs))
+        given = ("--recipe", tmp_path / "recipe.toml", *("--inputs", tmp_path / "inputs.txt") * bool(inputs))
+        return run("start", tmp_path / "study", *ASKER, *given, "--live", *flags)
+
+    return started
+
+
+@pytest.mark.long
+def test_a_rehearsal_gives_an_ordinary_study_whose_findings_are_the_sandboxs_rules(tmp_path):
+    study = tmp_path / "study"
+    (tmp_path / "inputs.txt").write_text("puppy-food\ninsomnia-workbook\n")
+    flags = ("--service", "site", "--inputs", tmp_path / "inputs.txt", "--people", 40, "--days", 5)
+    assert "volunteers" in volunteers("rehearse", study, *flags)
+    topics = {item.id: item.fields.get("topic") for item in (*Shop.inputs, *Shop.outputs)}
+    findings = json.loads(xray("analyze", study, "--json").stdout)["findings"]
+    confirmed = [row for row in findings if row["confirmed"] and row["verdict"] == "targeted"]
+    right = [row for row in confirmed if topics[row["output"]] in map(topics.get, row["proven"])]
+    assert len(right) >= max(3, 0.75 * len(confirmed))
+    assert {row["output"] for row in findings} <= topics.keys()
+
+
+def test_the_start_says_how_many_people_it_takes_and_what_an_open_link_allows(start):
+    said = start("--address", "https://study.example/ads")
+    needed = xray_core.plan(["tent", "kayak"], stepped=True, rounds=7, people=True)["account"].nunique()
+    assert f"about {needed} people" in said
+    assert "The link to hand out: https://study.example/ads/\n" in said
+    assert "one person can join many times" in said
+    with pytest.raises(XRayError, match="holds a study already"):
+        start()
+
+
+@pytest.mark.parametrize(
+    ("flags", "more", "message"),
+    [
+        ((), {"site": "https://mail.provider.example"}, "mailboxes"),
+        (("--page", "https://outlook.live.com/"), {}, "mailboxes"),
+        (("--page", "https://provider.example/mail/u/0"), {}, "mailboxes"),
+        (("--page", "javascript:alert(1)"), {}, "not a web address"),
+        (("--address", "http://study.example"), {}, "without https"),
+        (("--days", 1), {}, "a day before and a day after"),
+        (("--days", 2), {"inputs": "abcde"}, "too much"),
+        ((), {"inputs": ()}, "nothing to compare"),
+        (("--ask", "age=young"), {}, "two answers or more"),
+        (("--step", "Do it"), {}, "needs {input}"),
+        (("--cards", "a["), {}, "CSS selector"),
+        (("--cards", "a", "--question", "Why?"), {}, "one sort of thing"),
+        (("--currency", "dollars"), {}, "such as USD"),
+        (("--starts", "next week"), {}, "Give a time"),
+        (("--starts", "2001-01-01"), {}, "has passed"),
+        (("--who", " "), {}, "who asks"),
+    ],
+)
+def test_a_campaign_that_cannot_work_is_refused_and_leaves_nothing(start, tmp_path, flags, more, message):
+    with pytest.raises(XRayError, match=re.escape(message)):
+        start(*flags, **more)
+    assert not (tmp_path / "study").exists()
+
+
+def test_a_campaign_with_no_inputs_shows_what_everybody_paid(start, tmp_path):
+    start("--product", "https://shop.example/kettle", "--starts", "2999-01-01", inputs=())
+    study, typed = tmp_path / "study", ["$20", "20.00", "USD 20", "20", "$ 20.00", *["$23.00"] * 5, "$2000"]
+    with open_campaign(study) as campaign:
+        for number in range(len(typed)):
+            campaign.join(f"token {number}", "", {})
+        names = [campaign.inbox.holder_of(f"token {number}") for number in range(len(typed))]
+        with pytest.raises(Refused, match="not day 1"):
+            campaign.share(names[0], 1, 0, Share(typed=True, price="$20"))
+        run("next-day", study)
+        for wrong in ("$10 to $20", "free", "$0"):
+            with pytest.raises(Refused, match="not one price"):
+                campaign.share(names[0], 1, 0, Share(typed=True, price=wrong))
+        for name, price in zip(names, typed, strict=True):
+            campaign.share(name, 1, 0, Share(typed=True, price=price))
+        assert run("next-day", study) == "The campaign has ended.\n"
+        campaign.today()
+    result = xray_core.read_study(study)
+    assert result.prices["gap"].tolist() == [pytest.approx(0.15)]
+    assert "All 11 of the pages’ data were typed" in " ".join(result.caveats)
+
+
+def test_a_withdrawal_that_a_kill_cut_short_is_finished_at_the_next_start(start, tmp_path):
+    start()
+    with open_campaign(tmp_path / "study") as campaign:
+        campaign.join("token", "", {})
+        campaign.inbox.remove_volunteer(name := campaign.inbox.holder_of("token"))
+    assert name.encode() in (tmp_path / "study/study.sqlite").read_bytes()
+    with open_campaign(tmp_path / "study"):
+        pass
+    assert name.encode() not in (tmp_path / "study/study.sqlite").read_bytes()
+
+
+def test_a_damaged_campaign_is_named(start, tmp_path):
+    with pytest.raises(XRayError, match=r"has no campaign\.sqlite"):
+        run("key", tmp_path)
+    start()
+    (tmp_path / "study/campaign.sqlite").write_text("not a database at all")
+    with pytest.raises(XRayError, match=r"campaign\.sqlite cannot be used"):
+        run("key", tmp_path / "study")

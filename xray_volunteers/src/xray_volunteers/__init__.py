@@ -1,0 +1,1 @@
+"""Audits in volunteers' own browsers."""
