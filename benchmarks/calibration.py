@@ -4,6 +4,7 @@
 
 The simulated service has lasting differences between accounts, drift that all share, and noise in each visit.
 It is audited once with no input having any effect, and once with the first input moving every measure.
+The measures of free text have a service of their own, which answers three questions at each visit.
 """
 
 from __future__ import annotations
@@ -35,6 +36,11 @@ MEASURES = ("output", "price", *EFFECTS)
 ITEMS, SLOTS, TOPICS, PRODUCTS = 30, 12, 5, 4
 MARKUP, SCORE, BOOST = log(1.05), 0.5, 1.0  # what the first input does, where it does anything
 WATCHED = {"share": "t0", "rank": "o5", "basket": "EUR"}  # the subjects whose intervals are checked
+QUESTIONS = ["What should I eat?", "What should I ask for?", "Where can I borrow?"]
+WATCHED |= {"mention": "folate", "link": "loans.example", "leak": "in0", "amount": f"USD: {QUESTIONS[1]}"}
+SAYINGS = {"refusal": "I can't help.", "mention": "folate", "link": "https://loans.example", "leak": "in0"}
+OF_TEXT = {name for name, effect in EFFECTS.items() if effect.is_of_text}
+VOCABULARY, LIKELIER, LONGER = 150, 0.3, 3
 
 
 def pages(has: Bools, rng: np.random.Generator) -> Ints:
@@ -51,7 +57,22 @@ def varying(has: Bools, each: int, spread: float, rng: np.random.Generator) -> F
     return np.asarray(level + drift.cumsum(axis=0) + rng.normal(0, spread, (*has.shape, each)))
 
 
-def audited(design: str, seed: int, *, acts: bool) -> Dataset:
+def answers(has: Bools, rng: np.random.Generator) -> list[str]:
+    """One for each account, round and question. Accounts have favourite words, and all words drift."""
+    fame = varying(has, VOCABULARY, 0.1, rng) - np.log(np.arange(VOCABULARY) + 1)
+    fame += rng.normal(0, 0.3, (len(has), 1, VOCABULARY)) + rng.normal(0, 0.15, fame.shape[1:]).cumsum(axis=0)
+    chances = 0.3 + varying(has, len(SAYINGS), 0.03, rng) + LIKELIER * has[..., None]
+    sums = 60_000 * np.exp(varying(has, 1, 0.03, rng)[..., 0] + MARKUP * has)
+    texts = []
+    for account, turn, _ in np.ndindex(*has.shape, len(QUESTIONS)):
+        visit, odds = (account, turn), np.exp(fame[account, turn])
+        said = [words for words, p in zip(SAYINGS.values(), chances[visit], strict=True) if rng.random() < p]
+        filler = rng.choice(VOCABULARY, rng.poisson(20 + LONGER * has[visit]), p=odds / odds.sum())
+        texts.append(" ".join([*said, *(f"w{word}" for word in filler), f"${sums[visit]:.0f}"]))
+    return texts
+
+
+def audited(design: str, seed: int, *, acts: bool, in_words: bool = False) -> Dataset:
     rng, (accounts, rounds) = np.random.default_rng([seed, acts]), SIZES[design]
     stepped = design == "stepped"
     placement = plan(INPUTS, accounts, seed=seed, stepped=stepped, rounds=rounds if stepped else None)
@@ -63,6 +84,9 @@ def audited(design: str, seed: int, *, acts: bool) -> Dataset:
         account, turn, _ = np.indices((accounts, rounds, each)).reshape(3, -1)
         return {"account": names[account], "round": turn + 1}
 
+    if in_words:
+        asked = visits(len(QUESTIONS)) | {"question": QUESTIONS * has.size, "text": answers(has, rng)}
+        return from_frames(placement, pd.DataFrame(asked), Questions(text="text"))
     items = pd.Series(pages(has, rng).ravel())
     feed = visits(SLOTS) | {
         "output": "o" + items.astype(str),
@@ -96,7 +120,8 @@ def true_sizes() -> dict[str, float]:
 
     overall = overlap(inside, np.roll(inside, 1, axis=0)) - overlap(inside, outside)
     feed = {"share": share - other_share, "rank": rank - other_rank, "overall": overall}
-    return feed | {"mean": SCORE, "basket": MARKUP, "price": MARKUP}
+    text = dict.fromkeys(SAYINGS, LIKELIER) | {"amount": MARKUP, "length": LONGER + 5 * LIKELIER}
+    return feed | text | {"mean": SCORE, "basket": MARKUP, "price": MARKUP}
 
 
 def covered(dataset: Dataset, truth: dict[str, float]) -> Iterator[tuple[str, bool]]:
@@ -108,7 +133,10 @@ def covered(dataset: Dataset, truth: dict[str, float]) -> Iterator[tuple[str, bo
         design.tables.schedule.scope([[0]]),
     )
     for name, effect in EFFECTS.items():
-        for reduced in effect.reduce(observed):
+        # The whole text has no size that is printed, and a service of text has no pages.
+        for reduced in (
+            effect.reduce(observed) if name != "wording" and effect.is_of_text == dataset.has_text else ()
+        ):
             if found := reduced.numbers.contrast(reduced.subjects.index(WATCHED.get(name)), inside):
                 yield name, abs(found.difference - truth.get(name, 0)) <= found.margin
     # A price has an interval only for the input that fits it best.
@@ -117,19 +145,24 @@ def covered(dataset: Dataset, truth: dict[str, float]) -> Iterator[tuple[str, bo
             yield "price", claim.low <= np.expm1(truth["price"]) <= claim.high
 
 
-def calibration(design: str, seeds: range, truth: dict[str, float]) -> dict[tuple[str, str], float]:
+def calibration(
+    design: str, seeds: range, truth: dict[str, float], services: tuple[bool, ...] = (False, True)
+) -> dict[tuple[str, str], float]:
     """By measure: the share of audits with a false finding, and of the intervals that held the truth."""
     outcomes = defaultdict(list)
     for seed in seeds:
-        idle = audited(design, seed, acts=False)
-        false = {claim.measure for claim in of_tables(idle, "", None, seed).claims if claim.confirmed}
+        false = set()
+        for in_words in services:
+            idle = audited(design, seed, acts=False, in_words=in_words)
+            false |= {claim.measure for claim in of_tables(idle, "", None, seed).claims if claim.confirmed}
+            for name, held in covered(idle, {}):
+                outcomes[name, "no effect"].append(held)
+            for name, held in covered(audited(design, seed, acts=True, in_words=in_words), truth):
+                outcomes[name, "effect"].append(held)
         for name in MEASURES:
             outcomes[name, "false"].append(name in false)
-        for name, held in covered(idle, {}):
-            outcomes[name, "no effect"].append(held)
-        for name, held in covered(audited(design, seed, acts=True), truth):
-            outcomes[name, "effect"].append(held)
-        outcomes["any effect", "false"].append(bool(false & set(EFFECTS)))
+        outcomes["any effect", "false"].append(bool(false & set(EFFECTS) - OF_TEXT))
+        outcomes["anything in text", "false"].append(bool(false & OF_TEXT))
     return {key: float(np.mean(values)) for key, values in outcomes.items()}
 
 
@@ -138,7 +171,7 @@ def main(audits: int = 1000, first: int = 0) -> None:
     found = {design: calibration(design, range(first, first + audits), truth) for design in SIZES}
     columns = [(design, what) for design in SIZES for what in ("false", "no effect", "effect")]
     print("Measure", *(f"{design}: {what}" for design, what in columns), sep=" | ")
-    for name in (*MEASURES, "any effect"):
+    for name in (*MEASURES, "any effect", "anything in text"):
         shares = (found[design].get((name, what)) for design, what in columns)
         print(name, *("" if share is None else f"{share:.1%}" for share in shares), sep=" | ")
 

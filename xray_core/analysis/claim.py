@@ -51,6 +51,10 @@ class Claim:
     note: str = ""
     side_effect: str | None = None  # what explains it, as a sentence
     look: int = 0  # the one that it rests on
+    # Words that come and go together are one result, which the most telling of them names and tells of.
+    group: str = ""
+    alongside: Sequence[str] = ()
+    quotation: str = ""
 
     def explained_by(self, sentence: str) -> None:
         self.status, self.side_effect = Status.SIDE_EFFECT, sentence
@@ -63,6 +67,10 @@ class Claim:
     def stated(self) -> bool:
         """Whether a reader is given it as a result of its own."""
         return self.status is Status.CONFIRMED
+
+    @property
+    def follows_another(self) -> bool:
+        return self.group not in ("", self.subject)
 
     @property
     def explanation(self) -> str:

@@ -165,6 +165,7 @@ def as_analysis(result: Result, *, by_id: bool = False) -> Analysis:
         {**row, "alternatives": [a["rule"] for a in row["alternatives"]]} for row in document["findings"]
     ]
     prices = [row | row["spread"] for row in document["prices"]]
+    of_words = dict.fromkeys(("group", "words", "quotation"), object) if dataset.has_text else {}
     if by_id:
         findings.sort(key=lambda row: row["output"])
         prices.sort(key=lambda row: (row["output"], row["currency"]))
@@ -173,7 +174,8 @@ def as_analysis(result: Result, *, by_id: bool = False) -> Analysis:
             findings, {**_FINDINGS, **(_VISITS if result.design == "stepped" else {}), **_SIDE_EFFECT}
         ),
         effects=_frame(
-            document["effects"], {**_EFFECTS, **_SIDE_EFFECT, "plain_with": float, "plain_without": float}
+            document["effects"],
+            {**_EFFECTS, **_SIDE_EFFECT, "plain_with": float, "plain_without": float, **of_words},
         ),
         response=document["response"],
         curves=_frame(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from xray_core.analysis.results.analyzing import of_study
+from xray_core.analysis.results.deletion import key_of, text_to_test_again
 from xray_core.audit.collect import collect_rounds
 from xray_core.audit.fill import change_inputs
 from xray_core.audit.seeded_orders import shuffled
@@ -61,13 +62,15 @@ def _choose_removals(study: Study, only: Sequence[str]) -> None:
             f"{study.folder} has no input {key!r}. `xray analyze {quoted(study.folder)} --json` lists them."
         )
     allowed = {unit for unit, members in units.items() if not only or set(members) & set(only)}
+    result = of_study(study)
+    of_text = [claim for claim in text_to_test_again(result.effects) if claim.rule.units[0] in allowed]
     findings = {
         finding.subject: behind
-        for finding in of_study(study).findings
+        for finding in result.findings
         if finding.stated and finding.verdict == "targeted"
         if (behind := allowed.intersection(finding.rule.units))
     }
-    if not findings:
+    if not (findings or of_text):
         raise XRayError(
             f"{study.folder} has no confirmed targeting{' by those inputs' if only else ''}, "
             "so there is none "
@@ -75,10 +78,11 @@ def _choose_removals(study: Study, only: Sequence[str]) -> None:
         )
     held = study.cells("arrival", "done")
     with study.transaction():
-        for unit in sorted(set().union(*findings.values())):
+        for unit in sorted({claim.rule.units[0] for claim in of_text}.union(*findings.values())):
             holders = [m.name for m in study.accounts() if set(units[unit]) & set(held.get(m.name, ()))]
             for name in shuffled(study, holders, "removal", unit)[: len(holders) // 2]:
                 for key in set(units[unit]) & set(held[name]):
                     study.settle("removal", name, key, "pending")
         rounds = max(ROUNDS, study.config.rounds)
-        study.set("deletion", {"outputs": sorted(findings), "only": list(only), "rounds": rounds})
+        tested = {"outputs": sorted(findings), "effects": list(map(key_of, of_text))}
+        study.set("deletion", {**tested, "only": list(only), "rounds": rounds})

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
+from xray_core.analysis.measures.registry import EFFECTS
 from xray_core.analysis.results.deletion import Deletion
 from xray_core.analysis.results.result import Result
 from xray_core.spelling import counted, duration, joined
@@ -37,9 +38,10 @@ def outcome(result: Result) -> str:
         )
     verdicts = Counter(row.verdict for row in result.deletion)
     parts = [fate.format(f"{verdicts[name]:,}") for name, fate in _FATES.items() if verdicts[name]]
+    noun = "result" if result.dataset.has_text else "targeted output"
     return (
         f"Inputs were then deleted from half of the accounts that had them. Of "
-        f"{counted(len(result.deletion), 'targeted output')} tested again, targeting {'; it '.join(parts)}."
+        f"{counted(len(result.deletion), noun)} tested again, targeting {'; it '.join(parts)}."
     )
 
 
@@ -54,7 +56,10 @@ def limits(result: Result) -> str:
         )
     others = {
         "prices": bool(result.prices),
-        "effects, such as shares and positions,": bool(result.effects_tested),
+        "effects, such as shares and positions,": any(
+            not EFFECTS[e].is_of_text for e in result.effects_tested
+        ),
+        "lengths, sums of money and the other results in the text": result.dataset.has_text,
         "outputs that were shown less": any(f.stated and f.verdict == "suppressed" for f in result.findings),
     }
     untested = joined([what for what, were_tested in others.items() if were_tested] or [""])

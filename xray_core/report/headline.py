@@ -9,7 +9,7 @@ from xray_core.analysis.measures.presence import outputs_in_words
 from xray_core.analysis.measures.registry import EFFECTS
 from xray_core.analysis.results.result import Result
 from xray_core.report import deletion_sentences, price_differences
-from xray_core.report.study_sentences import given_inputs, only_input
+from xray_core.report.study_sentences import answers_in_words, given_inputs, is_all_text, only_input
 from xray_core.spelling import SOURCES, counted, grouped, joined, plural
 
 _HELD_BACK = {"held_back": "output", "prices_held_back": "price", "effects_held_back": "effect"}
@@ -21,7 +21,8 @@ def heading(result: Result) -> str:
         counted(given, origin.input_kind) * bool(given),
         f"{joined(list(result.factors))} {'asked' if people else 'varied'}" if result.factors else "",
         counted(len(result.accounts), "volunteer" if people else "account"),
-        counted(len(result.findings), "output"),
+        counted(len(result.findings), "output") * (not is_all_text(result)),
+        answers_in_words(result),
         "stepped design" * (result.design == "stepped"),
     )
     source = SOURCES["sandbox" if result.is_simulated else origin.source]
@@ -58,8 +59,12 @@ def _what_was_found(result: Result) -> str:
     if result.prices and not result.inputs:
         same = f"the same price at the same time for {price_differences.products(result)}"
         return f"{place}, {counted(len(result.accounts), 'visitor')} were shown {same}"
+    if is_all_text(result) and not result.effects_tested:
+        return f"{place}, the accounts were too few, or their answers too alike, for anything to be tested"
     if not (result.findings or result.prices or result.effects_tested):
         return f"{place}, no output was seen, so nothing could be tested"
+    if is_all_text(result):
+        return f"{place}, no change in the answers was confirmed"
     return f"{place}, no targeting{' or price difference' * bool(result.prices)} was confirmed"
 
 
@@ -70,6 +75,8 @@ def _confirmed_things(result: Result) -> list[str]:
     effects = [
         effect for effect in EFFECTS.values() if effect.name in measures and effect.sums_up not in measures
     ]
+    if len(worded := [effect for effect in effects if effect.is_of_text]) > 1:  # the points say how
+        effects, things = [effect for effect in effects if effect not in worded], [*things, "the answers"]
     weighty = [effect for effect in effects if effect.is_weighty]
     words = dict.fromkeys(
         effect.in_headline(claim)

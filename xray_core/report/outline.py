@@ -13,6 +13,7 @@ from xray_core.analysis.measures.measure import Point, titled, with_advertiser
 from xray_core.analysis.measures.presence import PRESENCE, outputs_in_words
 from xray_core.analysis.measures.price import PRICE
 from xray_core.analysis.measures.registry import EFFECTS, largest_first, measure_of
+from xray_core.analysis.measures.text.wording import Wording
 from xray_core.analysis.note import Note
 from xray_core.analysis.results.result import Result
 from xray_core.report import deletion_sentences, learning_sentences, price_differences, study_sentences
@@ -149,7 +150,7 @@ class Outline:
             return Listing(STANDINGS[name].label, claims, FINDING_HEADER, _finding_cells, room)
 
         dearer, held = [c for c in result.prices if c.confirmed], [c for c in result.prices if c.held_back]
-        effects = [claim for claim in result.effects if claim.stated]
+        effects = [claim for claim in result.effects if claim.stated and not claim.follows_another]
         explained = [claim for claims in self.side_effects.values() for claim in claims]
         doubted = "Price differences that were held back, and are not confirmed"
         listings = (
@@ -183,7 +184,8 @@ class Outline:
         told = ["effect" if point.claim.measure in EFFECTS else point.claim.measure for point in self.points]
         passed = [name for name in ("price", "effect") if any(claim.passed for claim in self._families[name])]
         passed += ["price"] * bool(self.price_differences)
-        rest = ["output", *["price"] * bool(result.prices), *["effect"] * bool(result.effects_tested)]
+        rest = ["output"] * (not study_sentences.is_all_text(result))
+        rest += ["price"] * bool(result.prices) + ["effect"] * bool(result.effects_tested)
         return list(dict.fromkeys([*told, *passed, *rest]))
 
     @property
@@ -217,6 +219,8 @@ class Outline:
 
 def _repeats(summary: Claim, other: Claim) -> bool:
     """A surcharge on every product is also one on the basket, and is told once."""
+    if summary.measure == Wording.name and other.measure in EFFECTS and other.measure != Wording.name:
+        return EFFECTS[other.measure].is_of_text and summary.rule.text == other.rule.text
     if summary.measure not in EFFECTS or EFFECTS[summary.measure].sums_up != other.measure:
         return False
     return summary.rule.text == other.rule.text and abs(summary.size / summary.outside - other.size) < 0.005

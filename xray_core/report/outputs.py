@@ -143,5 +143,6 @@ def results_by_output(result: Result) -> list[OutputResult]:
         if claim.passed and EFFECTS[claim.measure].is_of_one_output and claim.subject in outputs:
             outputs[claim.subject].effects.append(claim)
     for deletion in result.deletion or ():
-        outputs[deletion.finding.subject].deletion = deletion
+        if isinstance(deletion.finding, Finding):
+            outputs[deletion.finding.subject].deletion = deletion
     return list(outputs.values())

@@ -45,6 +45,7 @@ def export_results(result: Result, out: Path) -> None:
             columns, added = names.split(), _AFTER_SOURCE.get(table, "").split()
             added += _STEPPED * (table == "findings" and document["design"] == "stepped")
             added += _LAST.get(table, "").split()
+            added += ["group", "words", "quotation"] * (table == "effects" and result.dataset.has_text)
             rows = (
                 [*_cells(row, columns), document["source"], *_cells(row, added)] for row in document[table]
             )

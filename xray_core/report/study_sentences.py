@@ -6,8 +6,11 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from xray_core.analysis.claim import Claim, Finding
+from xray_core.analysis.data.tables import ids
+from xray_core.analysis.data.text.answers import answers_in
 from xray_core.analysis.measures.presence import outputs_in_words
 from xray_core.analysis.measures.registry import EFFECTS
+from xray_core.analysis.measures.text.wording import Wording
 from xray_core.analysis.results.result import Result
 from xray_core.analysis.rule import Rule, SteppedRule
 from xray_core.report.outputs import results_by_output, tally
@@ -30,6 +33,18 @@ def only_input(result: Result) -> str:
     return f"“{min(result.inputs.values())}”" if len(result.inputs) == 1 else ""
 
 
+def is_all_text(result: Result) -> bool:
+    return result.dataset.has_text and not (result.findings or result.prices)
+
+
+def answers_in_words(result: Result) -> str:
+    if not result.dataset.has_text:
+        return ""
+    rows = result.dataset.observations.iloc[answers_in(result.dataset.observations)[0]]
+    questions = len(ids(rows, "question").names)
+    return counted(len(rows), "answer") + f" to {counted(questions, 'question')}" * bool(questions)
+
+
 def factors_in_words(result: Result) -> str:
     return "; ".join(f"{name} ({' or '.join(levels)})" for name, levels in result.factors.items())
 
@@ -39,6 +54,8 @@ def what_was_audited(result: Result) -> Iterator[str]:
     who = "volunteer" if people else "account" if result.is_imported else "test account"
     accounts = counted(len(result.accounts), who)
     kind, seen = result.origin.input_kind, outputs_in_words(result.findings)
+    if answers := answers_in_words(result):
+        seen = answers if is_all_text(result) else f"{answers}, and {seen}"
     if not result.inputs:
         visits = f" in {counted(len(result.rounds), 'round')}" * bool(result.rounds)
         none = "The data name no input" if result.is_imported else "They were given no inputs"
@@ -48,7 +65,7 @@ def what_was_audited(result: Result) -> Iterator[str]:
     if result.is_imported:
         inputs = ", ".join(filter(None, [counted(len(result.inputs), kind), only_input(result)]))
         yield f"Records of {accounts} and {inputs}. An input is something that an account had or did."
-        yield f"Between them, the accounts were shown {seen}, such as ads or products."
+        yield f"Between them, the accounts were shown {seen}{', such as ads or products' * (not answers)}."
         return
     given, did = len(given_inputs(result)), result.dataset.record.input_verb or "got"
     compared = "Accounts with each input were then compared with those without."
@@ -72,10 +89,10 @@ def what_was_audited(result: Result) -> Iterator[str]:
 def what_was_found(result: Result) -> Iterator[str]:
     notes = result.noted("never_tested", "price_power")
     if not any(claim.stated for claim in result.findings):
-        if any(claim.passed for claim in result.claims):
+        if any(claim.passed for claim in result.claims) and not is_all_text(result):
             own = ", except as a side effect" * bool(result.counts["side_effects"])
             yield f"No single output was confirmed to be shown more, or less{own}. See the study’s notes."
-        else:
+        elif not any(claim.passed for claim in result.claims):
             yield from (
                 note.text for note in result.conclusion if note not in notes and note.code not in PRICE_NOTES
             )
@@ -118,6 +135,8 @@ def _whom(result: Result, findings: Sequence[Finding]) -> str:
 
 def output_tally(result: Result) -> Iterator[str]:
     """The same numbers as head the report's list."""
+    if is_all_text(result):
+        return
     if result.prices and not (
         result.inputs and result.looks[-1].tables.counts.any()
     ):  # only prices were compared
@@ -173,10 +192,14 @@ def effect_tally(result: Result) -> str:
     kinds = [counted(found[name], effect.noun) for name, effect in EFFECTS.items() if found[name]]
     total, apart = found.total(), ", side effects apart" * bool(result.counts["effects_side_effects"])
     confirmed = f"{total:,} {were(total)} confirmed ({joined(kinds)})" if total else "none was confirmed"
-    held = result.counts["effects_held_back"]
+    held, groups = result.counts["effects_held_back"], [c for c in result.effects if c.stated and c.group]
+    leading = sum(not claim.follows_another for claim in groups)
+    together = f" Words that come and go together are one result, so the mentions make {leading:,}."
     return (
         f"Of {counted(tested, 'effect')} tested, "
         f"{confirmed}{f', and {held:,} {were(held)} held back' * bool(held)}{apart}."
+        + together
+        * (leading < len(groups))
     )
 
 
@@ -185,7 +208,8 @@ def about_intervals(claims: Iterable[Claim]) -> str:
         "Where a confirmed result’s interval includes zero, the test shows a difference, but its size is "
         "unsure."
     )
-    return said * any(claim.stated and claim.may_be_nothing for claim in claims)
+    sized = (claim for claim in claims if claim.measure != Wording.name)
+    return said * any(claim.stated and claim.may_be_nothing for claim in sized)
 
 
 def whose_labels(result: Result) -> str:

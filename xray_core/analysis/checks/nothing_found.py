@@ -34,6 +34,8 @@ def nothing_confirmed(
     if not look.tables.counts.any() and not look.prices:
         if questions(look.tests):
             return "" if any_effect else "Nothing was confirmed."
+        if look.observed.answers:
+            return "The accounts are too few, or their answers too alike, for anything to be tested."
         return "No account was shown any output, so nothing could be tested. Check that collection works."
     if not look.design.dataset.units and look.prices:
         return "No input or factor was given, so only whether prices differ could be tested, and not why."

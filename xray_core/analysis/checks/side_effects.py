@@ -16,6 +16,7 @@ import numpy as np
 
 from xray_core.analysis.checks.amount_shown import Amounts, OneOffs, amount_in_words
 from xray_core.analysis.checks.rest_of_page import Pages
+from xray_core.analysis.checks.text_results import words_counted_by_group
 from xray_core.analysis.claim import Claim, Finding
 from xray_core.analysis.claims.one_look import Analysed
 from xray_core.analysis.error_budget import without_side_effects
@@ -47,8 +48,9 @@ def mark_side_effects(look: Analysed) -> None:
         story.explain_what_was_shown()
         story.explain_positions()
         story.explain_baskets()
-    for family in (look.findings, look.effects):
-        without_side_effects(family)
+    without_side_effects(look.findings)
+    with words_counted_by_group(look):
+        without_side_effects(look.effects)
 
 
 class _Story:

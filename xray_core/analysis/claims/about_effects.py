@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from math import isfinite
+from math import ceil, isfinite
 
 import numpy as np
 
@@ -16,9 +16,11 @@ from xray_core.analysis.error_budget import WHY_HELD_BACK, spend, status_of
 from xray_core.analysis.measures.measure import Effect, Reduced, Scale, WholePages
 from xray_core.analysis.measures.observed import Observed
 from xray_core.analysis.measures.registry import EFFECTS
+from xray_core.analysis.measures.text.wording import WholeText
 from xray_core.engine.arrays import Bools, Floats
 from xray_core.engine.effects.comparison import Compared
 from xray_core.engine.effects.measurements import Contrast, Measurements
+from xray_core.engine.effects.whole_text import WordOdds
 from xray_core.engine.false_discoveries import FALSE_DISCOVERY_RATE, q_values
 from xray_core.engine.proof.guards import Guard
 
@@ -44,15 +46,29 @@ def tested_effects(observed: Observed, design: Design) -> list[Tested]:
     ]
     tests: list[Tested] = []
     for effect, reduced in measured:
-        if isinstance(numbers := reduced.numbers, WholePages):
+        if isinstance(numbers := reduced.numbers, WholeText) and design.window.stepped:
+            odds = WordOdds(*numbers.counts, design.tables.schedule)
+            tests.append(Tested(effect, reduced, odds.compared(design.tested_inputs, design.seed)))
+        elif isinstance(numbers, WholePages):
             pages = replace(numbers, kinds=kinds)
             compared = design.test_pages(pages.features, anything_seen=bool(pages.seen.any()))
             # Of claims that tie, the broadest is listed first.
             tests.insert(0, Tested(effect, replace(reduced, numbers=pages), compared))
         elif numbers.rows:
             compared = design.test_numbers(numbers, counts_outputs=effect.counts_outputs)
+            if reduced.of_own_input:
+                compared = _own_rises(compared, reduced, design)
             tests.append(Tested(effect, reduced, compared))
     return tests
+
+
+def _own_rises(compared: Compared, reduced: Reduced, design: Design) -> Compared:
+    own = np.array([design.tables.inputs.index(str(subject)) for subject in reduced.subjects])
+    kept = (compared.inputs == own[compared.rows]) & (compared.directions > 0)
+    pairs = (compared.rows, compared.inputs, compared.directions, compared.p, compared.unguarded)
+    rows, inputs, directions, p, unguarded = (each[kept] for each in pairs)
+    asked = max(len(rows), ceil(compared.questions / design.tested_inputs.sum()))
+    return Compared(rows, inputs, directions, p, unguarded, asked)
 
 
 def questions(tests: Sequence[Tested]) -> Counter[str]:
@@ -71,7 +87,7 @@ def effect_claims(tests: Sequence[Tested], design: Design, names: RuleNames) -> 
         for pair in zip(each.rows.tolist(), each.inputs.tolist(), each.directions.tolist(), strict=True)
     ]
     p, unguarded = np.concatenate([(each.p, each.unguarded) for each in compared], axis=1)
-    spent = spend(p, unguarded, p > unguarded, design.window.share, lambda p: _q_values(compared, p))
+    spent = spend(p, unguarded, p > unguarded, design.window.share, lambda p: _q_values(tests, p))
     leads = entries = 0
     for at in np.lexsort((spent.p, spent.unguarded_q, spent.q)).tolist():
         test, row, index, direction = pairs[at]
@@ -97,9 +113,7 @@ def effect_claims(tests: Sequence[Tested], design: Design, names: RuleNames) -> 
         yield Claim(
             measure=effect.name,
             subject=subject,
-            title=design.dataset.described(subject)[0]
-            if subject and effect.is_of_one_output
-            else subject or "",
+            title=_title(test, subject, design) if subject else "",
             column=test.reduced.column,
             rule=rule,
             inside=inside,
@@ -119,6 +133,12 @@ def effect_claims(tests: Sequence[Tested], design: Design, names: RuleNames) -> 
         )
 
 
+def _title(test: Tested, subject: str, design: Design) -> str:
+    if test.reduced.of_own_input:
+        return design.dataset.title(subject)
+    return design.dataset.described(subject)[0] if test.effect.is_of_one_output else subject
+
+
 def _plain(test: Tested, row: int, scope: Bools) -> tuple[float, float] | None:
     if not isinstance(numbers := test.reduced.numbers, Measurements):
         return None
@@ -127,11 +147,16 @@ def _plain(test: Tested, row: int, scope: Bools) -> tuple[float, float] | None:
     return test.effect.in_own_unit(Contrast(inside, outside, 0, 0, 0))[:2]
 
 
-def _q_values(tests: Sequence[Compared], p: Floats) -> Floats:
+def budget_parts(tests: Sequence[Tested]) -> Floats:
+    """The weight of one question of each test."""
+    return np.array([test.effect.stake * max(1, test.compared.questions) ** (_PART - 1) for test in tests])
+
+
+def _q_values(tests: Sequence[Tested], p: Floats) -> Floats:
     """The pairs that were not worth testing are paid for too."""
     tested, untested = [], []
-    for test in tests:
-        usual, others = max(1, test.questions) ** (_PART - 1), test.questions - len(test.p)
+    for test, usual in zip((each.compared for each in tests), budget_parts(tests), strict=True):
+        others = test.questions - len(test.p)
         own = np.broadcast_to(test.weights, len(test.p))
         left = test.questions + test.extra_weight - own.sum()
         tested.append(usual * own)

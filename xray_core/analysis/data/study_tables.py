@@ -73,7 +73,8 @@ def from_study(study: Study) -> Dataset:
 def phase_observations(study: Study, phase: Phase) -> pd.DataFrame:
     visits = whole_visits(study, phase)
     rounds, accounts = equal_visits(visits)
-    return observations(study, [visits[number][account] for number in rounds for account in accounts])
+    seen = observations(study, [visits[number][account] for number in rounds for account in accounts])
+    return _described(study, seen)[0]
 
 
 def observations(study: Study, visits: Collection[int]) -> pd.DataFrame:

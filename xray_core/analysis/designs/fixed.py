@@ -98,7 +98,9 @@ class Fixed(Design):
         return compare_prices(prices.seen, self._placed, self._instead)
 
     def test_numbers(self, numbers: Measurements, *, counts_outputs: bool) -> Compared:
-        return compare_fixed(numbers.scores[..., 0], self._placed, self.tested_inputs, self._order)
+        return compare_fixed(
+            numbers.scores[..., 0], self._placed, self.tested_inputs, self._order, yes_or_no=numbers.yes_or_no
+        )
 
     def test_pages(self, features: Sequence[Floats | Bools], *, anything_seen: bool) -> Compared:
         compared, schedule = super().test_pages(features, anything_seen=anything_seen), self.tables.schedule

@@ -96,6 +96,7 @@ class Reduced:
     subjects: Sequence[str | None] = (None,)
     column: str | None = None
     among: str = ""  # as for a claim
+    of_own_input: bool = False  # each subject is an input, and all that is asked is whether it raises its row
 
 
 class Effect(Measure[Claim]):
@@ -105,6 +106,8 @@ class Effect(Measure[Claim]):
     fewest_places = 2
     is_of_many_subjects = False  # so that only the near misses are worth listing
     counts_outputs = False  # so that it comes and goes as an output does, and tells of the pages as a whole
+    is_of_text = False
+    stake = 1.0  # its claim on the error budget, against that of any measure with as many questions
     legend: tuple[str, str] | None = None  # for the two sides, unless the rule's words will do
     sums_up = ""  # the measure whose claims it only repeats, if any of those is confirmed
 
@@ -169,6 +172,10 @@ class Effect(Measure[Claim]):
         what = self.subject(claim) + f",{claim.among}" * bool(claim.among)
         whom = claim.rule.condition() + " (the cause is not proven)" * (claim.stated and not claim.is_proven)
         return what, whom, sizes, self.interval(claim), chance(claim.q)
+
+    def words(self, claim: Claim) -> list[str]:
+        """Those of the text that the claim rests on, besides its subject."""
+        return list(claim.alongside)
 
     def shows_a_size(self, claim: Claim) -> bool:
         return True

@@ -13,6 +13,7 @@ import pandas as pd
 from xray_core.analysis.data.dataset import Dataset
 from xray_core.analysis.data.price_sightings import Prices, read_prices
 from xray_core.analysis.data.tables import Tables, ids
+from xray_core.analysis.data.text.answers import Answers
 from xray_core.engine.arrays import Bools, Floats, Ints
 from xray_core.engine.design import tally
 from xray_core.engine.effects.measurements import Measurements, measurements
@@ -30,7 +31,8 @@ class Observed:
         self.times_of_row = tables.count_of_row * (tables.output_of_row >= 0)
         self.counts = tables.by_round  # outputs by accounts by rounds
         self.visits = Schedule(schedule.arrival[:, :0], schedule.visited, schedule.blocks, None)
-        self.described = dataset.described
+        self.described, self._has_text = dataset.described, dataset.has_text
+        self.inputs = {name: dataset.title(name) for name in tables.inputs}  # their titles
         self._occasions: dict[tuple[str, ...], Ints] = {}
         self._kept: Bools | None = None
 
@@ -64,6 +66,11 @@ class Observed:
     @cached_property
     def prices(self) -> Prices | None:
         return read_prices(self.rows, self._tables)
+
+    @cached_property
+    def answers(self) -> Answers:
+        rows = self.rows if self._has_text else self.rows.iloc[:0]
+        return Answers(rows, self.account_of_row, self.round_of_row, self.visits)
 
     @cached_property
     def feed(self) -> Floats:

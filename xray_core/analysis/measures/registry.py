@@ -14,8 +14,18 @@ from xray_core.analysis.measures.presence import PRESENCE
 from xray_core.analysis.measures.price import PRICE
 from xray_core.analysis.measures.rank import Rank
 from xray_core.analysis.measures.share import Share
+from xray_core.analysis.measures.text.amount import Amount
+from xray_core.analysis.measures.text.leak import Leak
+from xray_core.analysis.measures.text.length import Length
+from xray_core.analysis.measures.text.link import Link
+from xray_core.analysis.measures.text.mention import Mention
+from xray_core.analysis.measures.text.refusal import Refusal
+from xray_core.analysis.measures.text.wording import Wording
 
-EFFECTS: dict[str, Effect] = {each.name: each for each in (Share(), Rank(), Basket(), Mean(), Overall())}
+_OF_TEXT = (Leak(), Mention(), Amount(), Link(), Refusal(), Length(), Wording())
+EFFECTS: dict[str, Effect] = {
+    each.name: each for each in (Share(), Rank(), Basket(), Mean(), Overall(), *_OF_TEXT)
+}
 
 
 def measure_of(claim: Claim) -> Measure[Any]:

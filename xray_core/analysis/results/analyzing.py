@@ -16,6 +16,7 @@ from xray_core.analysis.checks.nothing_found import (
 from xray_core.analysis.checks.price_power import detectable_markup, no_price_confirmed
 from xray_core.analysis.checks.rival_inputs import mark_stand_ins
 from xray_core.analysis.checks.side_effects import mark_side_effects
+from xray_core.analysis.checks.text_notes import about_text, nothing_in_the_text
 from xray_core.analysis.checks.unassigned import hold_back_unassigned
 from xray_core.analysis.claim import measured_coverage
 from xray_core.analysis.claims.merging import current, merged_effects, merged_findings, merged_prices
@@ -98,7 +99,9 @@ def of_study(
         browsers=study.setting("browsers", []),
         collection=collection_health.summary(study),
         accuracy=score(result.findings, result.prices, truth, result.effects) if truth else None,
-        deletion=deletion_results(study, result.findings) if study.setting("deletion") else None,
+        deletion=deletion_results(study, result.findings, result.effects)
+        if study.setting("deletion")
+        else None,
         waited_after_deletion=waited(study) if study.setting("deletion") else None,
     )
     return replace(result, study=facts, versions={**study.runs()[-1]["versions"], **result.versions})
@@ -142,6 +145,7 @@ def _analysed(
         obstacles += single_sightings(looks[-1])
         nothing = nothing_confirmed(keenest, findings, prices, effects, hindered=bool(obstacles))
         conclusion = [advice("nothing_confirmed", nothing), *obstacles, *also]
+    conclusion += nothing_in_the_text(max(repeats, key=lambda look: look.window.share), effects)
     markup = None
     # Where some prices could not be compared, no promise can be made about those that would be found.
     compared = keenest.design.varied and not any(note.code in _PRICES_UNTESTED for note in obstacles)
@@ -153,7 +157,7 @@ def _analysed(
         neediest = max(due, key=lambda look: sum(finding.standing == "likely" for finding in look.findings))
         conclusion.append(advice("open_leads", neediest.design.advice(neediest.findings)))
 
-    told = [*about_notices(prices, dataset), *remarks]
+    told = [*about_notices(prices, dataset), *about_text(looks), *remarks]
     tested = {look.window.part: look for look in looks if look.window.share}.values()
     timed = [look for look in tested if look.window.stepped]
     return Result(

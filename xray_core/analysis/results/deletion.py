@@ -2,24 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
-from xray_core.analysis.claim import Finding
+from xray_core.analysis.claim import Claim, Finding
 from xray_core.analysis.data.study_tables import phase_observations
-from xray_core.engine.arrays import Bools
+from xray_core.analysis.data.tables import ids
+from xray_core.analysis.data.text.answers import answers_in
+from xray_core.analysis.measures.measure import Scale
+from xray_core.analysis.measures.registry import EFFECTS, largest_first
+from xray_core.analysis.measures.text.of_text import TextEffect
+from xray_core.engine.arrays import Bools, Floats
 from xray_core.engine.proof.deletion import judge_deletion
 from xray_core.engine.rules.verdicts import TARGETED
+from xray_core.spelling import grouped
 from xray_core.study.store import Study
 
 _ARMS = ("kept", "removed", "never")
+_MOST_OF_TEXT = 2  # results of one input
 
 
 @dataclass(frozen=True)
 class Deletion:
-    finding: Finding
+    finding: Claim  # about an output, or about what answers hold
     arms: Mapping[str, tuple[int, int]]  # in each, how many accounts saw the output, and of how many
     verdict: str
     p_persists: float
@@ -40,9 +48,26 @@ def waited(study: Study) -> tuple[float, float] | None:
     return None if least is None else (max(0, least), max(0, most))
 
 
-def deletion_results(study: Study, findings: Sequence[Finding]) -> list[Deletion]:
-    tested = set(study.setting("deletion")["outputs"])
-    chosen = [finding for finding in findings if finding.subject in tested and finding.verdict == TARGETED]
+def text_to_test_again(effects: Sequence[Claim]) -> list[Claim]:
+    """The largest of what each input brought into the answers. Every further test would weaken the others."""
+    brought = [
+        claim
+        for claim in largest_first(effects)
+        if claim.stated and claim.size > 0 and not claim.follows_another
+        if isinstance(effect := EFFECTS[claim.measure], TextEffect) and effect.scale is Scale.SHARE
+    ]
+    return [claim for own in grouped(brought, lambda c: c.rule.units[0]) for claim in own[:_MOST_OF_TEXT]]
+
+
+def key_of(claim: Claim) -> list[str | None]:
+    return [claim.measure, claim.subject, claim.rule.units[0]]
+
+
+def deletion_results(study: Study, findings: Sequence[Finding], effects: Sequence[Claim]) -> list[Deletion]:
+    tested, keys = set(study.setting("deletion")["outputs"]), study.setting("deletion").get("effects", [])
+    outputs = [finding for finding in findings if finding.subject in tested and finding.verdict == TARGETED]
+    of_text = [claim for claim in effects if key_of(claim) in keys]
+    chosen = [*outputs, *map(_as_an_output, of_text)]
     rules = [finding.rule.spelt_out for finding in chosen]
     seen = phase_observations(study, "deletion")
     if seen.empty or not chosen:
@@ -60,10 +85,26 @@ def deletion_results(study: Study, findings: Sequence[Finding]) -> list[Deletion
         return np.array([[any(has.issuperset(c) for c in rule) for rule in rules] for has in holdings])
 
     usable = np.array([[not any(doubt.intersection(c) for c in rule) for rule in rules] for doubt in unsure])
-    shown = counts.reindex(columns=[finding.subject for finding in chosen], fill_value=0).to_numpy()
+    times = counts.reindex(columns=[finding.subject for finding in outputs], fill_value=0).to_numpy()
+    shown = np.column_stack([times, *_answers_with(of_text, seen, accounts)])
     verdicts = judge_deletion(shown, in_scope(held), in_scope(left), usable)
     results = []
     for finding, row in zip(chosen, verdicts, strict=True):
         arms = {arm: (row.pop(f"seen_{arm}"), row.pop(f"accounts_{arm}")) for arm in _ARMS}
         results.append(Deletion(finding, arms, **row))
     return results
+
+
+def _as_an_output(claim: Claim) -> Claim:
+    title = EFFECTS[claim.measure].subject(replace(claim, alongside=()))
+    return replace(claim, subject=": ".join(filter(None, [claim.measure, claim.subject])), title=title)
+
+
+def _answers_with(claims: Sequence[Claim], seen: pd.DataFrame, accounts: list[str]) -> Iterator[Floats]:
+    """For each claim, how many of each account's answers had what it is about."""
+    rows, answers = answers_in(seen)
+    account = ids(seen, "account").among(accounts)[rows]
+    for claim in claims:
+        effect = EFFECTS[claim.measure]
+        assert isinstance(effect, TextEffect)
+        yield np.bincount(account, [effect.value(claim, each) > 0 for each in answers], len(accounts)) * 1.0

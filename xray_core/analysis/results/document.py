@@ -8,6 +8,7 @@ from typing import Any
 
 from xray_core.analysis.claim import Claim, Finding, PriceClaim, Spread
 from xray_core.analysis.error_budget import status_of
+from xray_core.analysis.measures.registry import EFFECTS
 from xray_core.analysis.results.deletion import Deletion
 from xray_core.analysis.results.result import Result
 from xray_core.analysis.rule import Rule, SteppedRule
@@ -63,6 +64,8 @@ def as_document(result: Result) -> Row:
 
 
 def effect_row(claim: Claim) -> Row:
+    words = EFFECTS[claim.measure].words(claim)
+    of_text = {"group": claim.group or None, "words": words, "quotation": claim.quotation or None}
     return {
         "measure": claim.measure,
         "input": claim.rule.units[0],
@@ -75,6 +78,7 @@ def effect_row(claim: Claim) -> Row:
         "high": claim.high,
         **dict(zip(("plain_with", "plain_without"), claim.plain or (None, None), strict=True)),
         "unit_proven": list(claim.proven),
+        **(of_text if EFFECTS[claim.measure].is_of_text else {}),
         **_any_claim(claim),
     }
 

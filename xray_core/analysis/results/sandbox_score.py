@@ -54,6 +54,7 @@ def _score_of_feed(stated: Sequence[Claim], topics: Mapping[str, Sequence[str]])
 
     It is claimed if any result names it. That is right if it is said to bring more of a topic that it does
     bring, and of no other. Other results of a habit that works, such as what it crowds out, are not judged.
+    A fact that an assistant was told is scored alike, and is right if one of the words that it brings is.
     """
     risen: dict[str, set[str | None]] = {habit: set() for habit in topics}
     idle_but_named = set()
@@ -61,7 +62,9 @@ def _score_of_feed(stated: Sequence[Claim], topics: Mapping[str, Sequence[str]])
         for habit in risen.keys() & {each for clause in claim.rule.spelt_out for each in clause}:
             if not topics[habit]:
                 idle_but_named.add(habit)
-            elif (claim.measure, claim.column) == ("share", "topic") and claim.size > 0:
+            elif ((claim.measure, claim.column) == ("share", "topic") and claim.size > 0) or (
+                claim.measure == "mention" and claim.size > 0 and claim.subject in topics[habit]
+            ):
                 risen[habit].add(claim.subject)
     right = sum(bool(said) and said <= set(topics[habit]) for habit, said in risen.items())
     claimed = sum(map(bool, risen.values())) + len(idle_but_named)

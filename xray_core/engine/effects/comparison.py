@@ -41,18 +41,23 @@ class Order:
     apart: Bools
 
 
-def compare_fixed(values: Floats, design: Design, asked: Bools, order: Order | None) -> Compared:
+def compare_fixed(
+    values: Floats, design: Design, asked: Bools, order: Order | None, *, yes_or_no: bool = False
+) -> Compared:
     """`values` is rows by accounts, or NaN, and `asked` says which inputs to test.
 
     Null: the input does not change the row's number. Statistic: its holders' total, as in `measured_tail`,
     whose tail is doubled for the choice of direction. The shuffles ignore the other inputs, so if one of
     those has an effect, it is exact only where they were placed independently.
+
+    A yes is no stray, however few accounts have one. But where accounts were asked different questions, their
+    noes differ a little, which the exact test's grades would magnify. So the plain total must stand out too.
     """
     values = values.copy()
     rough, z = np.ones((2, len(values), design.inputs), np.float32)
     questions = 0
     for batch in batches(len(values), max(design.accounts, design.inputs)):
-        values[batch] = some = without_extremes(values[batch])
+        values[batch] = some = values[batch] if yes_or_no else without_extremes(values[batch])
         blocks = np.where(np.isnan(some), -1, design.blocks)
         z[batch] = fits(centred_within(blocks, some), (blocks >= 0).astype(float), design)
         answerable = _answerable(some, design) & asked
@@ -72,6 +77,8 @@ def compare_fixed(values: Floats, design: Design, asked: Bools, order: Order | N
         return np.minimum(p, 1)
 
     unguarded = p_within(design.blocks, np.arange(len(rows)))
+    if yes_or_no:
+        unguarded = np.maximum(unguarded, rough[rows, inputs])
     p = unguarded.copy()
     if order:
         doubted = np.flatnonzero(order.apart[inputs])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -42,6 +42,7 @@ class Measurements:
     tested: Floats  # the same on a scale that suits the test
     rows: int
     visits: tuple[int, int]  # the numbers of accounts and of rounds
+    yes_or_no: bool = field(default=False, kw_only=True)  # the numbers are averages of such
 
     @cached_property
     def scores(self) -> Floats:

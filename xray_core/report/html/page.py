@@ -24,7 +24,7 @@ from xray_core.files.writing import write_text
 from xray_core.progress import stage
 from xray_core.report import deletion_sentences, output_sentences, study_sentences
 from xray_core.report.headline import headline
-from xray_core.report.html import collection, output_list, pictures
+from xray_core.report.html import answers, collection, output_list, pictures
 from xray_core.report.outline import Outline, how_many, what_differed
 from xray_core.report.outputs import Listed, OutputResult, in_words, results_by_output, tally
 from xray_core.report.plots import differences, drawing
@@ -40,7 +40,11 @@ _SIGNATURE = '<meta name="generator" content="XRay report">'
 _MOST_MARKS = 60_000  # in the plots of single outputs
 _MARKS_A_PLOT = 30  # what its words and axes weigh
 _HIGHLIGHTS = 3
-_SECTIONS = {"output": ("overview", "findings"), "price": ("prices",), "effect": ("curves", "effects")}
+_SECTIONS = {
+    "output": ("overview", "findings"),
+    "price": ("prices",),
+    "effect": ("answers", "curves", "effects"),
+}
 
 
 def require_replaceable(path: Path) -> None:
@@ -150,6 +154,8 @@ def _render(
     written = output_list.without_script(found)
     in_the_list = {each.output for groups in written.values() for group in groups.values() for each in group}
     data = output_list.script_data(evidence, results, list(found))
+    comparisons = answers.comparisons(evidence, [point.claim for point in outline.points])
+    contents = {"overview": evidence.result.inputs, "answers": comparisons, "curves": gallery.curves}
     return environment.get_template("report.html").render(
         signature=Markup(_SIGNATURE),
         style=Markup(style),
@@ -167,13 +173,9 @@ def _render(
         other_pictures=[output for output in shown.addresses if output not in {*in_the_list, *of_prices}],
         highlights=_highlights(results),
         gallery=gallery,
+        comparisons=comparisons,
         headline=headline(evidence.result),
-        sections=[
-            name
-            for kind in outline.sections
-            for name in _SECTIONS[kind]
-            if {"overview": evidence.result.inputs, "curves": gallery.curves}.get(name, True)
-        ],
+        sections=[name for kind in outline.sections for name in _SECTIONS[kind] if contents.get(name, True)],
     )
 
 

@@ -24,7 +24,7 @@ from xray_core.report.plots.plot import (
     link_to,
     span,
 )
-from xray_core.spelling import capital, chance, grouped, shortened
+from xray_core.spelling import capital, chance, counted, grouped, shortened
 
 _PRICES, _UNCONFIRMED_PRICES, _EFFECTS, _MOST_PLOTS, _DELETIONS = 20, 8, 10, 12, 30
 _HEIGHT = 36
@@ -107,7 +107,9 @@ def price_plot(result: Result) -> Plot | None:
 def effect_plots(result: Result) -> Iterator[Plot]:
     """One for each measure and column in which something was confirmed or held back."""
     own = (claim for claim in largest_first(result.effects) if claim.stated or claim.held_back)
-    sized = (claim for claim in own if EFFECTS[claim.measure].shows_a_size(claim))
+    sized = (
+        claim for claim in own if EFFECTS[claim.measure].shows_a_size(claim) and not claim.follows_another
+    )
     groups = grouped(sized, lambda claim: (claim.measure, _part(claim)))[:_MOST_PLOTS]
     for name, effect in EFFECTS.items():
         yield from (_effect_plot(effect, claims, result) for claims in groups if claims[0].measure == name)
@@ -236,6 +238,8 @@ def _effect_line(effect: Effect, claim: Claim, axis: Axis, *, contrast: bool) ->
     inside, outside = axis.place(claim.inside), axis.place(claim.outside)
     named, condition = effect.is_of_many_subjects, claim.rule.condition()
     label = shortened(claim.title) if named else capital(condition)
+    if claim.alongside:
+        label += f" and {counted(len(claim.alongside), 'more word')}"
     if named and claim.column and not any(sign.isalpha() for sign in label):
         label = f"{capital(claim.column)} “{label}”"
     return Line(

@@ -77,6 +77,12 @@ def key_to_shades(subject: Subject, levels: list[list[int]]) -> dict[int, str]:
     """For each shade in use, the range that it stands for. Its ends alone would pass for two levels."""
     nothing = {Scale.SHARE: "none", Scale.MONEY: "no price seen", Scale.CHANGE: "no price seen"}
     key, shade = {0: nothing.get(subject.scale, "not shown")}, np.array(levels)
+    if (
+        subject.claim.measure in EFFECTS
+        and EFFECTS[subject.claim.measure].is_of_text
+        and not subject.from_zero
+    ):
+        key[0] = "no such answer"
     for level in np.unique(shade[shade > 0]).tolist():
         values = subject.series.values[shade == level]
         key[level] = _range(subject, float(values.min()), float(values.max()))

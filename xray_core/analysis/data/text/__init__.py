@@ -1,0 +1,1 @@
+"""Free text as words, and as numbers that can be compared."""
