@@ -155,6 +155,8 @@ class Service:
     rounds: int = 3
     contexts: int = 0  # most inputs to open in one visit; 0 if outputs do not follow the open input
     needs_browser: bool = False  # the real site cannot be audited over plain HTTP
+    is_api: bool = False  # it has no pages, so a live audit starts no browser
+    remembers: bool = True  # False if the plugin itself keeps the inputs, so that deleting one shows nothing
     needs_inputs: bool = True  # False if comparing identical accounts is an audit in itself
     accounts_to_vary: int = 0  # the fewest that `--vary` takes by default, if coverage says too little
     list_length: int = 0  # of a list that every visit goes through, which may then be taken in portions

@@ -196,11 +196,19 @@ class Account:
         return follow(self, browser, steps_for(steps, value), page or Page("", ""))
 
     def request(
-        self, method: str, url: str, *, body: str | None = None, headers: Mapping[str, str] | None = None
+        self,
+        method: str,
+        url: str,
+        *,
+        body: str | None = None,
+        headers: Mapping[str, str] | None = None,
+        check: Callable[[Page], None] | None = None,
     ) -> Page:
         """Call the site as the open page's own script would. The answer is not parsed for stop signs.
 
         With no page open, the call comes from a blank page at the called site, which is not asked for it.
+        After a fault the whole hook is repeated. For a call that is harmless to repeat, give `check`: it sees
+        each answer first, and may raise. If that or the status says to try again, only the call is repeated.
         """
         url = self._absolute(url)
         return self._session.exchange(
@@ -209,6 +217,7 @@ class Account:
             "request",
             url,
             lambda transport: transport.request(method, url, body, headers or {}),
+            check=check,
         )
 
     def read(self, page: Page) -> Reading:
@@ -255,6 +264,14 @@ class Account:
         if self._stand_in:
             return self._stand_in.secret
         return self._session.resources.secret(self._plugin.name, name)
+
+    def spend(self, amount: int) -> int:
+        """Count what a paid service charges, such as tokens. Gives the total of the study, over all its runs.
+
+        To keep to a budget, spend the most that a call can cost before it, and correct that afterwards.
+        """
+        self._session.spent += amount
+        return self._session.resources.spend(amount)
 
     def key(self, item: Item) -> str:
         """A name for this input in this account: the same on every retry, and new in every study."""

@@ -27,6 +27,7 @@ class Resources:
         self.stopping = threading.Event()
         self.picture_tries: Counter[str] = Counter()  # by output
         self.hosts_down: set[tuple[str, int]] = set()  # by every route of the study, with their ports
+        self._spent = 0
         self._lock = threading.RLock()
         self._resources = ExitStack()
         self._shared: dict[str, Any] = {}
@@ -48,6 +49,16 @@ class Resources:
                 self._shared[key] = self._resources.enter_context(create())
             resource: Shared = self._shared[key]
             return resource
+
+    def spend(self, amount: int) -> int:
+        with self._lock:
+            self._spent += amount
+            return self._spent
+
+    def catch_up(self, spent: int) -> None:
+        """Earlier runs and other machines spend too."""
+        with self._lock:
+            self._spent = max(self._spent, spent)
 
     def secret(self, service: str, name: str) -> str:
         self.conceal(value := read_secret(service, name))

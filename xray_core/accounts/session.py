@@ -67,6 +67,7 @@ class Session:
         self.consent = ConsentRecord(
             name, partial(profile_folder, resources.access.folder, name), self.actions
         )
+        self.spent = 0
         self.round = round_number
         self.levels = levels or {}
         self._route: Route | None = None
@@ -206,6 +207,7 @@ class Session:
         send: Callable[[Transport], Reply],
         *,
         context: str = "",
+        check: Callable[[Page], None] | None = None,
     ) -> Page:
         """Send one request at the site's pace, and again while the fault may pass."""
         site = urlsplit(url).netloc
@@ -218,7 +220,7 @@ class Session:
                 page = Page(reply.url, reply.body, status=reply.status, context=context, part=role)
                 if kind != "request":
                     self.heed_stop_signs(page)
-                _raise_if_busy(site, reply)
+                _raise_if_busy(site, reply, partial(check, page) if check else None)
             except AccountPaused as stop:
                 self.log(kind, target, stop.reason)
                 raise
@@ -228,10 +230,12 @@ class Session:
                     raise  # it may be an earlier page's, so the whole hook is repeated
                 if attempt < tries_for(fault) - 1:
                     self.wait_out(fault, attempt, site)
-                    if kind == "open":  # a form or a call may have had its effect
+                    if kind == "open" or (
+                        check and page
+                    ):  # other calls, and forms, may have had their effect
                         continue
                     raise TryAgain(str(fault), 0, fault.reason) from fault
-                if page and fault.reason == "unavailable" and self._site_is_up(role, side, url):
+                if page and not check and fault.reason == "unavailable" and self._site_is_up(role, side, url):
                     return page
                 raise GaveUp(str(fault), reason=fault.reason) from fault
             break
@@ -296,7 +300,14 @@ class Session:
         return up
 
 
-def _raise_if_busy(site: str, reply: Reply) -> None:
+def _raise_if_busy(site: str, reply: Reply, check: Callable[[], None] | None) -> None:
+    try:
+        if check:
+            check()
+    except TryAgain as fault:
+        if reply.retry_after is not None:  # the plugin does not see the site's own wish
+            fault.wait = reply.retry_after
+        raise
     if reply.status in (408, 429) or reply.status >= 500:
         reason = "rate_limited" if reply.status == 429 else "unavailable"
         raise TryAgain(f"{site} answered with status {reply.status}.", reply.retry_after, reason)

@@ -10,7 +10,7 @@ from xray_core.audit.factors import accounts_for_factors
 from xray_core.audit.plan import ACCOUNTS_ALIKE, NewStudy
 from xray_core.audit.request import AuditRequest
 from xray_core.errors import XRayError
-from xray_core.plugins.plugin import Plugin
+from xray_core.plugins.plugin import Plugin, call_hook
 from xray_core.progress import Progress
 from xray_core.spelling import counted, duration
 
@@ -46,15 +46,20 @@ def introduce(new: NewStudy, plugin: Plugin, request: AuditRequest, progress: Pr
     if not config.live:
         return
     cost = estimate(size, plugin.service, request.pace, request.workers)
+    visits = size.accounts * size.rounds + 1  # with the check before the audit
+    bill = call_hook(plugin, "describe_cost", inputs=new.inputs, visits=visits)
+    loads = "requests" if plugin.service.is_api else "page loads"
     varied = [f"{len(new.inputs)} inputs"] * bool(new.inputs) + [f"{name} varied" for name in config.factors]
     compared = " and ".join(varied) or "identical visitors"
     progress.say(
         f"A live audit of {config.site} with {compared} takes {cost.accounts} accounts, "
-        f"about {cost.page_loads:,} page loads and {duration(3600 * cost.hours)}. "
+        f"about {cost.page_loads:,} {loads} and {duration(3600 * cost.hours)}. "
         "Use only accounts of your own, and check the site's terms."
     )
     for line in side_by_side(size, plugin.service, request.pace, request.workers) if new.inputs else ():
         progress.say(line)
+    if bill:
+        progress.say(bill)
     if not request.yes and _answer("Start? [y/N] ") not in ("y", "yes"):
         raise XRayError("Nothing was started. Answer y, or add --yes.")
 

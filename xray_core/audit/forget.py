@@ -24,6 +24,11 @@ def forget(
     study = dispatcher.study
     if not implements(plugin, "remove_input"):
         raise XRayError(f"The {plugin.name} plugin cannot remove inputs: it needs the remove_input hook.")
+    if not plugin.service.remembers:
+        raise XRayError(
+            f"In {study.folder} XRay itself keeps the inputs, and sends them again at every visit, so the "
+            "service has nothing to forget. Nothing was removed. Audit one that has a memory of its own."
+        )
     if not study.setting("deletion"):
         _choose_removals(study, only)
     elif only and list(only) != study.setting("deletion")["only"]:

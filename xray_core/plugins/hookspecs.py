@@ -108,6 +108,14 @@ def input_allowance(account: Account, recent: int) -> int | None:
 
 
 @hookspec(firstresult=True)
+def describe_cost(options: Mapping[str, Any], inputs: Sequence[Item], visits: int) -> str | None:
+    """Optional: what a live audit will use up besides time, in sentences that are shown before it starts.
+
+    Over all the `visits`, an account holds half of the `inputs` on average.
+    """
+
+
+@hookspec(firstresult=True)
 def sandbox_site(options: Mapping[str, Any], switches: Mapping[str, str]) -> SandboxSite | Link | None:
     """Optional: a stand-in for the site or, for a composed service, how its parts' stand-ins are linked.
 

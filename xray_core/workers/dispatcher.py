@@ -59,6 +59,7 @@ class Dispatcher:
                     outcome = (failure.reason, failure.message) if failure else ("ok", "")
                     self.study.conclude(started[name], *outcome)
                     self._note_browser(result)
+                    self._note_spending(result)
                     record(result)
                     fatal = fatal or self.failures.weigh(result)
                 if fatal:
@@ -74,6 +75,7 @@ class Dispatcher:
         with _gentle_interrupt(self._pool.stop):
             results = list(self._pool.run([self._equipped(job)], lambda _: None))
             self.study.log(action for result in results for action in result.actions)
+            self._note_spending(results[0])
         return results[0]
 
     def _note_browser(self, result: JobResult) -> None:
@@ -81,10 +83,15 @@ class Dispatcher:
         if result.browser and result.browser not in (known := self.study.setting("browsers", [])):
             self.study.set("browsers", [*known, dict(result.browser)])
 
+    def _note_spending(self, result: JobResult) -> None:
+        if result.spent:
+            self.study.set("spent", self.study.setting("spent", 0) + result.spent)
+
     def _equipped(self, job: Job) -> Job:
         fields = {**job.account.fields, **self._extra_fields(job.account.name)}
         left_out = frozenset(self.study.setting(LEFT_OUT, {}))
-        return replace(job, account=replace(job.account, fields=fields), left_out=left_out)
+        spent = self.study.setting("spent", 0)
+        return replace(job, account=replace(job.account, fields=fields), left_out=left_out, spent=spent)
 
 
 @contextmanager

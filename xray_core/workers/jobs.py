@@ -44,6 +44,7 @@ class Job:
     portion: slice = field(default_factory=lambda: slice(None))  # of the service's list
     habits: Sequence[Item] = ()  # those that the account has by now
     study_habits: Sequence[Item] = ()
+    spent: int = 0  # by the whole study so far
     cookie_salt: bytes = b""  # if given, the result has digests of the account's cookies
     outlined: bool = False
     """Give each collected page a `screenshot`: a PNG of the whole page, with its outputs outlined.
@@ -79,6 +80,7 @@ class JobResult:
     last_view: bytes | None = None  # of an outlined job that was stopped: a PNG of where it ended
     cookies: Mapping[str, str] | None = None  # digests, which no study keeps
     allowance: int | None = None
+    spent: int = 0
     failure: Failure | None = None
     browser: Mapping[str, str] = field(default_factory=dict)  # its version and settings, if one started
 
@@ -89,6 +91,7 @@ def run_job(resources: Resources, job: Job) -> JobResult:
         job, session.actions, titles=session.titles, unsure=session.unsure, browser=session.browser_used
     )
     session.left_out, session.study_habits = job.left_out, job.study_habits
+    resources.catch_up(job.spent)
     account = Account(session)
     try:
         with closing(session), _last_view_kept(session, result):
@@ -105,6 +108,7 @@ def run_job(resources: Resources, job: Job) -> JobResult:
     except (Exception, Stopped) as error:
         failure = _failure(resources.plugin.name, error)
         result.failure = replace(failure, message=resources.scrub(failure.message))
+    result.spent = session.spent
     spare_further_tries(session, (key for page in result.pages for key in page.pictures))
     return result
 

@@ -1,0 +1,1 @@
+"""XRay for AI assistants: which thing that I said changed this answer?"""

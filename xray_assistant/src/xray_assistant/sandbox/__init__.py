@@ -1,0 +1,1 @@
+"""A stand-in for a chat server, with or without a memory."""
