@@ -13,7 +13,7 @@ from xray_core.plugins import hookspecs
 from xray_core.plugins.plugin import Plugin
 from xray_core.testing import audit
 
-SERVICES = ("amazon", "crossservice", "gmail", "shop", "site", "tiktok", "youtube")
+SERVICES = ("amazon", "assistant", "crossservice", "gmail", "shop", "site", "tiktok", "youtube")
 MADE_BY_THE_CORE = {"Account", "Analysis", "Plugin", "Request", "SandboxRun", "StudyWriter", "Visitor"}
 KEYED_BY_DATA = {"versions", "pages", "failed_attempts", "paused"}
 

@@ -44,7 +44,7 @@ def plan_study(request: AuditRequest, plugin: Plugin, sandbox: Sandbox | None) -
     service, stepped = plugin.service, request.stepped
     seed = request.seed if request.seed is not None else fresh_seed() if request.live else SANDBOX_SEED
     inputs = _inputs(request, plugin, sandbox, seed)
-    browser = request.live if request.browser is None else request.browser
+    browser = request.live and not service.is_api if request.browser is None else request.browser
     for side in sides(plugin).values() if request.live and not browser else ():
         if side.service.needs_browser:
             raise XRayError(f"{side.service.title} can only be audited in a browser. Leave out --no-browser.")

@@ -101,7 +101,7 @@ def _account(
 
 
 def _uses_browser(request: AuditRequest, plugin: Plugin, study: Study | None) -> bool:
-    usual = study.config.browser if study else request.live
+    usual = study.config.browser if study else request.live and not plugin.service.is_api
     browser = usual if request.browser is None else request.browser
     for side in sides(plugin).values() if request.live and not browser else ():
         if side.service.needs_browser:
