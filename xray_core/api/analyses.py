@@ -39,6 +39,11 @@ _CURVES = {
     "input": str, "topic": str, "confirmed": bool,
     "rounds": int, "seen": float, "share": float, "low": float, "high": float, "accounts": int,
 }  # fmt: skip
+_REGISTERED = {
+    "question": str, "input": str, "measure": str, "column": object, "value": object, "expected": str,
+    "tested": bool, "confirmed": bool, "held_back": bool, "with": float, "without": float,
+    "low": float, "high": float, "p_value": float, "q_value": float, "note": str,
+}  # fmt: skip
 _SIDE_EFFECT = {"side_effect": object}
 _EFFECTS = {
     "measure": str, "input": str, "against": object, "column": object, "value": object, "title": object,
@@ -82,6 +87,8 @@ class Analysis:
     """In a stepped study, how soon the service reacted and how long that lasted."""
     curves: pd.DataFrame
     """The points of each habit's learning curve: its topic's `share` against the items `seen` since."""
+    registered: pd.DataFrame
+    """A row for each question that was registered before any data existed, confirmed or not."""
     _result: Result
 
     def __repr__(self) -> str:
@@ -177,6 +184,7 @@ def as_analysis(result: Result, *, by_id: bool = False) -> Analysis:
             document["effects"],
             {**_EFFECTS, **_SIDE_EFFECT, "plain_with": float, "plain_without": float, **of_words},
         ),
+        registered=_frame(document.get("registered", {}).get("questions", []), _REGISTERED),
         response=document["response"],
         curves=_frame(
             [each | point for each in document.get("curves", ()) for point in each["points"]], _CURVES

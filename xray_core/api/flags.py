@@ -22,6 +22,7 @@ from xray_core.audit.request import (
     GivenAccounts,
     GivenInputs,
     Pairs,
+    Texts,
     seconds,
 )
 from xray_core.errors import XRayError
@@ -77,6 +78,8 @@ def _checked(flag: Flag, value: Any) -> Any:
         return as_typed(value, what)
     if flag.kind == Factors | None:
         return {name: distinct_names(levels, f"levels of {name}") for name, levels in (value or {}).items()}
+    if flag.kind == Texts | None:
+        return distinct_names([value] if isinstance(value, str) else value, "questions")
     if flag.kind == File | None:
         return Path(value).expanduser()
     if flag.kind in (GivenInputs | None, GivenAccounts | None):

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from xray_core.analysis.data.when_to_test import FIRST_SHARE
+from xray_core.analysis.named.answering import OWN_SHARE
+from xray_core.analysis.named.registration import Question
 from xray_core.audit.cost import Size, estimate
+from xray_core.engine.false_discoveries import FALSE_DISCOVERY_RATE
 from xray_core.engine.planning import steps
 from xray_core.engine.planning.accounts_needed import accounts_needed
-from xray_core.engine.planning.power import MOST_ACCOUNTS, accounts_for, chance_with, tail_needed
+from xray_core.engine.planning.power import MOST_ACCOUNTS, PROBABLY, accounts_for, chance_with, tail_needed
 from xray_core.model import Service
 from xray_core.spelling import counted, duration, percent
 
@@ -57,6 +61,28 @@ def stepped_outlook(size: Size, service: Service, basis: str) -> list[str]:
         ),
         f"That assumes that a targeted output reaches {coverage:.0%} of the accounts with its input "
         f"({basis}), and shows within a round or two.",
+    ]
+
+
+def accounts_for_questions(
+    questions: Sequence[Question], size: Size, service: Service, factors: Collection[str] = ()
+) -> int | None:
+    """To confirm each true one of them four times in five. A factor gains nothing from steps."""
+    if size.stepped and not any(each.input.partition("=")[0] in factors for each in questions):
+        return steps.accounts_for_questions(len(questions), size.rounds, service.coverage)
+    return accounts_for(service.coverage, FALSE_DISCOVERY_RATE * OWN_SHARE / len(questions), PROBABLY)
+
+
+def registered_outlook(
+    questions: Sequence[Question], size: Size, service: Service, factors: Collection[str] = ()
+) -> list[str]:
+    needed = accounts_for_questions(questions, size, service, factors)
+    them = "this registered question" if len(questions) == 1 else f"each of these {len(questions)} questions"
+    enough = f"about {needed:,}" if needed else f"over {MOST_ACCOUNTS:,}"
+    rounds = f" in {counted(size.rounds, 'round')}" * size.stepped
+    return [
+        f"To confirm {them} four times in five takes {enough} accounts{rounds}, if the effect is plain in "
+        f"{service.coverage:.0%} of the accounts with its input. This audit has {size.accounts:,}."
     ]
 
 

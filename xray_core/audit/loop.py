@@ -20,6 +20,7 @@ from xray_core.audit.match import matched_groups, scout_inputs
 from xray_core.audit.place import add_tracked_inputs, place_inputs
 from xray_core.audit.plan import plan_study
 from xray_core.audit.preflight import preflight
+from xray_core.audit.register import announcement, register, require_registrable
 from xray_core.audit.request import AuditRequest, seconds
 from xray_core.audit.resume import service_of_new_study, service_of_study, take_changes
 from xray_core.audit.rounds import next_due, rounds_wanted, wait_for_next_round
@@ -87,6 +88,7 @@ def run_audit(request: AuditRequest, progress: Progress) -> Iterator[Result]:
         if folder:
             require_room(folder)
         new = plan_study(request, plugin, sandbox)
+        require_registrable(request, new.inputs, new.config)
         require_browser(new.config, request)
         if folder and (earlier := signed_in_earlier(folder, new.members)):
             new = replace(new, conditions=[earlier])
@@ -95,7 +97,10 @@ def run_audit(request: AuditRequest, progress: Progress) -> Iterator[Result]:
         folder = folder or _claim_folder(plugin.name, request.live)
     with writing(folder, new.begin if new else None) as study, resumable(folder, progress):
         take_changes(study, request)
+        register(study, request)
         if request.prepare:
+            for line in announcement(study, plugin.service):
+                progress.say(line)
             progress.say(_next_steps(study))
             return
         where = "the real site" if request.live else "its sandbox, not the real site"

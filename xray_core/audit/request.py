@@ -18,6 +18,7 @@ File = str | PathLike[str]
 GivenInputs = File | Sequence[str] | Sequence[Item]
 GivenAccounts = int | File | Sequence[str]  # a text may be a number as typed
 Pairs = Mapping[str, object]
+Texts = Sequence[str]
 Factors = Mapping[str, Sequence[str]]
 
 # How a run works. Unlike a study's Config, these may change from one run to the next.
@@ -101,7 +102,10 @@ class AuditRequest:
         None, "N", "Take N inputs of the file at random.", limits=(1, None), noun="size of the sample"
     )
     prepare: bool = _flag(
-        False, None, "Only make the study, so that accounts sign in with their --vary levels."
+        False, None, "Only make the study: to register questions, or to sign in with the --vary levels."
+    )
+    expect: Sequence[str] | None = _flag(
+        None, "QUESTION", 'With --prepare, register a question, such as "tent: more topic=camping".'
     )
 
     @property

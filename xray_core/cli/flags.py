@@ -10,7 +10,16 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from xray_core.audit.request import FLAGS, AuditRequest, Factors, File, GivenAccounts, GivenInputs, Pairs
+from xray_core.audit.request import (
+    FLAGS,
+    AuditRequest,
+    Factors,
+    File,
+    GivenAccounts,
+    GivenInputs,
+    Pairs,
+    Texts,
+)
 from xray_core.errors import XRayError
 
 Command = Callable[..., None]
@@ -22,6 +31,7 @@ _TYPED_AS = {
     GivenAccounts | None: str | None,
     Pairs | None: list[str] | None,
     Factors | None: list[str] | None,
+    Texts | None: list[str] | None,
 }
 
 

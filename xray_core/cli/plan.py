@@ -43,6 +43,9 @@ def plan(
     sample: shared.Sample = None,
     recipe: shared.Recipe = None,
     option: shared.Options = None,
+    expect: Annotated[
+        list[str] | None, Option(metavar="QUESTION", help="Also plan for a question that you will register.")
+    ] = None,
 ) -> None:
     """Say how many accounts and rounds an audit takes, and place the inputs."""
     from dataclasses import asdict, replace
@@ -51,6 +54,7 @@ def plan(
     from xray_core.audit.cost import Size, estimate
     from xray_core.audit.handout import fixed_handout, stepped_handout
     from xray_core.audit.lists import fresh_seed, numbered, read_accounts, read_inputs
+    from xray_core.audit.register import questions_for
     from xray_core.engine.planning import steps
     from xray_core.engine.planning.accounts_needed import accounts_needed
     from xray_core.model import Service
@@ -68,7 +72,8 @@ def plan(
         raise XRayError("--option sets an option of a service. Name that with --service NAME.")
     plugin = from_command_line(service, options) if service else None
     seed = fresh_seed() if seed is None else seed
-    ids = [item.id for item in read_inputs(inputs, plugin, latest=latest, sample=sample, seed=seed)]
+    items = read_inputs(inputs, plugin, latest=latest, sample=sample, seed=seed)
+    ids, questions = [item.id for item in items], questions_for(expect or (), items, {})
     site = plugin.service if plugin else Service("", input_kind="input", site="")
     basis = f"typical of {site.title}" if plugin else "assumed; --service or --pilot gives a better figure"
     with stages_shown():
@@ -101,7 +106,9 @@ def plan(
             "to_confirm": needed.confirm,
         }
         alone = {"outputs": lone.outputs, "to_confirm_one": lone.accounts, "chance_of_one": lone.chance}
-        chosen = {"design": "stepped" if stepped else "fixed", "designs": designs}
+        chosen: dict[str, object] = {"design": "stepped" if stepped else "fixed", "designs": designs}
+        if questions:
+            chosen["to_confirm_registered"] = expected_power.accounts_for_questions(questions, size, site)
         print_json({**sizes, "coverage": coverage, "seed": seed, **({} if stepped else alone), **chosen})
         return
     said = (
@@ -109,6 +116,7 @@ def plan(
         if stepped
         else expected_power.fixed_outlook(len(ids), len(names), coverage, basis, lone)
     )
+    said += expected_power.registered_outlook(questions, size, site) if questions else []
     print(*said, "", *expected_power.side_by_side(size, site), "", sep="\n")
     if out:
         print(f"Wrote {out / 'placement.csv'}: {len(names)} accounts, seed {seed}.")

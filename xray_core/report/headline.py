@@ -8,7 +8,7 @@ from collections import Counter
 from xray_core.analysis.measures.presence import outputs_in_words
 from xray_core.analysis.measures.registry import EFFECTS
 from xray_core.analysis.results.result import Result
-from xray_core.report import deletion_sentences, price_differences
+from xray_core.report import deletion_sentences, price_differences, registered_sentences
 from xray_core.report.study_sentences import answers_in_words, given_inputs, is_all_text, only_input
 from xray_core.spelling import SOURCES, counted, grouped, joined, plural
 
@@ -30,16 +30,24 @@ def heading(result: Result) -> str:
 
 
 def headline(result: Result) -> str:
-    return ". ".join(filter(None, [_what_was_found(result), deletion_sentences.in_headline(result)]))
+    found = _what_was_found(result, _place(result))
+    if result.registered:
+        answered = registered_sentences.in_headline(result.registered)
+        searched = _what_was_found(result, "In the wider search")
+        found = f"{_place(result)}, {answered}. {searched}"
+    return ". ".join(filter(None, [found, deletion_sentences.in_headline(result)]))
 
 
-def _what_was_found(result: Result) -> str:
+def _place(result: Result) -> str:
     title = result.origin.title
-    place = {
+    return {
         "sandbox": f"In a simulation of {title}",
         "live": f"On {title}",
         "imported": f"In the {'simulated ' * result.is_simulated}data set “{title}”",
     }[result.origin.source]
+
+
+def _what_was_found(result: Result, place: str) -> str:
     differed = len(price_differences.unexplained(result))
     if things := _confirmed_things(result):
         # Only where XRay drew the placement itself is it known to be random, and the link to be a cause.

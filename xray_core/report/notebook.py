@@ -7,6 +7,7 @@ from html import escape
 from io import StringIO
 
 from xray_core.analysis.results.result import Result
+from xray_core.report import registered_sentences
 from xray_core.report.headline import heading
 from xray_core.report.outline import Listing, Outline
 from xray_core.report.terminal.console import new_console
@@ -25,6 +26,9 @@ def as_text(result: Result) -> str:
 
 def as_html(result: Result) -> str:
     outline, parts = Outline(result), [f"<h3>{_safe(heading(result))}</h3>"]
+    if outline.registered:
+        rows = "".join(_line("td", row) for row in outline.registered)
+        parts.append(f"<h4>{registered_sentences.TITLE}</h4><table>{rows}</table>")
     if outline.points:
         parts.append(f"<ul>{''.join(f'<li>{_safe(point.sentence)}</li>' for point in outline.points)}</ul>")
     parts += [f"<p>{_safe(sentence)}</p>" for sentence in outline.asides]

@@ -16,7 +16,13 @@ from xray_core.analysis.measures.registry import EFFECTS, largest_first, measure
 from xray_core.analysis.measures.text.wording import Wording
 from xray_core.analysis.note import Note
 from xray_core.analysis.results.result import Result
-from xray_core.report import deletion_sentences, learning_sentences, price_differences, study_sentences
+from xray_core.report import (
+    deletion_sentences,
+    learning_sentences,
+    price_differences,
+    registered_sentences,
+    study_sentences,
+)
 from xray_core.report.outputs import in_words, outputs_behind
 from xray_core.report.standings import STANDINGS, standing_of
 from xray_core.spelling import chance, counted, grouped, in_turns
@@ -116,6 +122,22 @@ class Outline:
         return [*price_differences.differences(self.result), *leads]
 
     @property
+    def registered(self) -> list[tuple[str, str, str]]:
+        """Every registered question, with its verdict and its evidence. They come before all else."""
+        answers = self.result.registered.answers if self.result.registered else ()
+        return [(each.question.text, each.verdict, registered_sentences.evidence(each)) for each in answers]
+
+    @property
+    def about_registration(self) -> str:
+        registered = self.result.registered
+        return registered_sentences.about_fingerprint(registered) if registered else ""
+
+    @property
+    def points_title(self) -> str:
+        largest = f"The largest confirmed result{'s' * (len(self.points) != 1)}"
+        return f"{largest} of the wider search" if self.registered else largest
+
+    @property
     def deletion(self) -> str:
         return f"{deletion_sentences.outcome(self.result)} {deletion_sentences.limits(self.result)}".strip()
 
@@ -198,6 +220,8 @@ class Outline:
         """For the investigator, and so with all that is private."""
         result = self.result
         said = [
+            self.about_registration
+            and f"{self.about_registration} What follows is of the wider search alone.",
             *study_sentences.output_tally(result),
             study_sentences.price_tally(result) + study_sentences.skipped_prices(result),
             study_sentences.effect_tally(result),

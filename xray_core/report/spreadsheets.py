@@ -22,6 +22,8 @@ _COLUMNS = {
     "accounts_with accounts_without p_value q_value held_back note window",
     "deletion": "output title verdict rule_text rule seen_kept accounts_kept seen_removed accounts_removed "
     "seen_never accounts_never p_persists q_persists p_dropped q_dropped",
+    "registered": "question input measure column value expected tested confirmed held_back "
+    "with without low high accounts_with accounts_without p_value q_value note",
 }
 _AFTER_SOURCE = {  # so that the columns of earlier releases keep their places
     "findings": "proven against held_back",
@@ -40,6 +42,8 @@ def export_results(result: Result, out: Path) -> None:
     """Each row names its source, so that a sandbox's findings cannot pass for real ones once copied."""
     document = as_document(result)
     document["prices"] = [row | row["spread"] for row in document["prices"]]
+    if result.registered:
+        document["registered"] = document["registered"]["questions"]
     for table, names in _COLUMNS.items():
         if table in document:
             columns, added = names.split(), _AFTER_SOURCE.get(table, "").split()

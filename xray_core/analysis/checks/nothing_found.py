@@ -31,9 +31,11 @@ def nothing_confirmed(
         opening = "No single output was confirmed to be shown more, or less, because of an input"
     elif any(claim.confirmed for claim in prices):
         opening = "Apart from the prices, no output was confirmed to depend on the inputs"
+    if look.design.dataset.record.registration:
+        opening = f"In the wider search, {opening[0].lower()}{opening[1:]}"
     if not look.tables.counts.any() and not look.prices:
         if questions(look.tests):
-            return "" if any_effect else "Nothing was confirmed."
+            return "" if any_effect else f"{opening}."
         if look.observed.answers:
             return "The accounts are too few, or their answers too alike, for anything to be tested."
         return "No account was shown any output, so nothing could be tested. Check that collection works."

@@ -102,49 +102,58 @@ def effect_claims(tests: Sequence[Tested], design: Design, names: RuleNames) -> 
         gain = -direction if effect.scale is Scale.POSITION else direction
         if (level := design.named_level(index, got_more=gain >= 0)) != index:
             index, direction = level, -direction
-        scope = design.tables.schedule.scope([[index]])
-        contrast = numbers.contrast(row, scope)
-        if contrast is None:
+        if not (claim := measured_claim(effect, test.reduced, row, [[index]], names, design)):
             continue
-        if status is not Status.LEAD and direction and contrast.difference * direction <= 0:
+        if status is not Status.LEAD and direction and claim.size * direction <= 0:
             continue  # no sentence could state it truly
-        inside, outside, low, high = effect.in_own_unit(contrast)
-        subject, rule = test.reduced.subjects[row], names.rule([[index]])
-        yield Claim(
-            measure=effect.name,
-            subject=subject,
-            title=_title(test, subject, design) if subject else "",
-            column=test.reduced.column,
-            rule=rule,
-            inside=inside,
-            outside=outside,
-            size=inside - outside,
-            low=low if isfinite(low) else None,
-            high=high if isfinite(high) else None,
-            plain=_plain(test, row, scope),
-            among=test.reduced.among,
-            accounts_inside=contrast.accounts_inside,
-            accounts_outside=contrast.accounts_outside,
-            p=float(spent.p[at]),
-            q=float(spent.q[at]),
-            status=status,
-            proven=rule.units if status is Status.CONFIRMED else (),
-            note=WHY_HELD_BACK[Guard.ORDER] * (status is Status.HELD_BACK),
-        )
+        claim.p, claim.q, claim.status = float(spent.p[at]), float(spent.q[at]), status
+        claim.proven = claim.rule.units if status is Status.CONFIRMED else ()
+        claim.note = WHY_HELD_BACK[Guard.ORDER] * (status is Status.HELD_BACK)
+        yield claim
 
 
-def _title(test: Tested, subject: str, design: Design) -> str:
-    if test.reduced.of_own_input:
+def measured_claim(
+    effect: Effect, reduced: Reduced, row: int, rule: list[list[int]], names: RuleNames, design: Design
+) -> Claim | None:
+    """With its sizes, but as yet untested. None if the two sides never met."""
+    scope = design.tables.schedule.scope(rule)
+    if (contrast := reduced.numbers.contrast(row, scope)) is None:
+        return None
+    inside, outside, low, high = effect.in_own_unit(contrast)
+    subject = reduced.subjects[row]
+    return Claim(
+        measure=effect.name,
+        subject=subject,
+        title=_title(effect, reduced, subject, design) if subject else "",
+        column=reduced.column,
+        rule=names.rule(rule),
+        inside=inside,
+        outside=outside,
+        size=inside - outside,
+        low=low if isfinite(low) else None,
+        high=high if isfinite(high) else None,
+        plain=_plain(effect, reduced, row, scope),
+        among=reduced.among,
+        accounts_inside=contrast.accounts_inside,
+        accounts_outside=contrast.accounts_outside,
+        p=1.0,
+        q=1.0,
+        status=Status.LEAD,
+    )
+
+
+def _title(effect: Effect, reduced: Reduced, subject: str, design: Design) -> str:
+    if reduced.of_own_input:
         return design.dataset.title(subject)
-    return design.dataset.described(subject)[0] if test.effect.is_of_one_output else subject
+    return design.dataset.described(subject)[0] if effect.is_of_one_output else subject
 
 
-def _plain(test: Tested, row: int, scope: Bools) -> tuple[float, float] | None:
-    if not isinstance(numbers := test.reduced.numbers, Measurements):
+def _plain(effect: Effect, reduced: Reduced, row: int, scope: Bools) -> tuple[float, float] | None:
+    if not isinstance(numbers := reduced.numbers, Measurements):
         return None
     values = numbers.by_visit(row)
     inside, outside = (float(np.nanmean(values[side])) for side in (scope, ~scope))
-    return test.effect.in_own_unit(Contrast(inside, outside, 0, 0, 0))[:2]
+    return effect.in_own_unit(Contrast(inside, outside, 0, 0, 0))[:2]
 
 
 def budget_parts(tests: Sequence[Tested]) -> Floats:

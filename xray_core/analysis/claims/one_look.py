@@ -53,8 +53,12 @@ class Analysed:
         return None
 
 
+def design_of(window: Window, dataset: Dataset, algorithm: str, seed: int) -> Design:
+    return (Stepped if window.stepped else Fixed)(window, dataset, algorithm, seed)
+
+
 def analyze_look(window: Window, dataset: Dataset, algorithm: str, seed: int) -> Analysed:
-    design = (Stepped if window.stepped else Fixed)(window, dataset, algorithm, seed)
+    design = design_of(window, dataset, algorithm, seed)
     observed, names = Observed(window.observations, design.tables, dataset), RuleNames(design)
     stage(f"Testing {len(observed.outputs):,} outputs")
     findings = output_claims(observed, design, names)

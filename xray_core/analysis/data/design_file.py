@@ -45,6 +45,7 @@ class DesignRecord:
     people: bool = False  # the accounts are volunteers' own, and nobody assigned the factors
     habits: Mapping[str, str] = field(default_factory=dict)  # each with its topic, if it names one
     output_noun: str = "item"
+    registration: str = ""  # the document of the questions that were registered, if any
 
     def verb_for(self, units: Iterable[str]) -> str:
         """An account did nothing with the level of a factor."""
@@ -121,6 +122,7 @@ def record_from(stored: Mapping[str, Any], place: str) -> DesignRecord:
             people=bool(stored.get("people")),
             habits={_as_read_back(key): clean(topic) for key, topic in stored.get("habits", {}).items()},
             output_noun=clean(str(stored.get("output_noun", "item"))),
+            registration=str(stored.get("registration", "")),
         )
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
         raise XRayError(

@@ -63,6 +63,7 @@ def from_study(study: Study) -> Dataset:
         has_text=keeps_text(study),
         habits={key: clean(item.fields.get("topic", "")) for key, item in habits.items()},
         output_noun=study.setting("output_noun", "item"),
+        registration=study.setting("registration", ""),
         notes=[*about_products, *about_fees(seen, outputs), *collection_notes.notes(study, looks)],
     )
     arrived = {key for keys in study.cells("arrival", "done").values() for key in keys}

@@ -30,6 +30,7 @@ from xray_core.analysis.data.study_tables import from_study
 from xray_core.analysis.data.tables import listing
 from xray_core.analysis.data.when_to_test import EARLY_SHARE
 from xray_core.analysis.designs.algorithms import require_algorithm
+from xray_core.analysis.named.answering import answered
 from xray_core.analysis.note import Gravity, Note, advice, caveat, of_gravity
 from xray_core.analysis.results.deletion import deletion_results, waited
 from xray_core.analysis.results.learning_curves import learning_curves
@@ -113,7 +114,10 @@ def _analysed(
     record = dataset.record
     algorithm, seed = algorithm or record.algorithm, record.seed if seed is None else seed
     require_algorithm(algorithm)
-    looks = [analyze_look(window, dataset, algorithm, seed) for window in dataset.windows]
+    registered = answered(dataset, algorithm, seed)
+    left = registered.share_left if registered else 1.0
+    windows = [replace(window, share=window.share * left) for window in dataset.windows]
+    looks = [analyze_look(window, dataset, algorithm, seed) for window in windows]
     if not looks:
         raise XRayError(
             "No round has observations of two accounts, so there is nothing to analyse. Collect more."
@@ -153,11 +157,12 @@ def _analysed(
         markup = detectable_markup(max(repeats, key=lambda look: look.window.share))
         conclusion.append(no_price_confirmed(markup))
     # A look that could confirm next to nothing waits for rounds, whatever the accounts.
-    if due := [look for look in latest if look.window.share > EARLY_SHARE]:
+    if due := [look for look in latest if look.window.share > EARLY_SHARE * left]:
         neediest = max(due, key=lambda look: sum(finding.standing == "likely" for finding in look.findings))
         conclusion.append(advice("open_leads", neediest.design.advice(neediest.findings)))
 
     told = [*about_notices(prices, dataset), *about_text(looks), *remarks]
+    told += registered.notes if registered else []
     tested = {look.window.part: look for look in looks if look.window.share}.values()
     timed = [look for look in tested if look.window.stepped]
     return Result(
@@ -180,6 +185,7 @@ def _analysed(
         skipped_prices=sum(look.observed.prices.skipped for look in latest if look.observed.prices),
         reaction=reaction_time(timed[-1], findings, effects) if timed else None,
         curves=list(learning_curves(timed[-1], effects)) if timed else [],
+        registered=registered,
     )
 
 

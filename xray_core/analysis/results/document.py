@@ -9,6 +9,7 @@ from typing import Any
 from xray_core.analysis.claim import Claim, Finding, PriceClaim, Spread
 from xray_core.analysis.error_budget import status_of
 from xray_core.analysis.measures.registry import EFFECTS
+from xray_core.analysis.named.answering import Answer
 from xray_core.analysis.results.deletion import Deletion
 from xray_core.analysis.results.result import Result
 from xray_core.analysis.rule import Rule, SteppedRule
@@ -16,6 +17,11 @@ from xray_core.analysis.rule import Rule, SteppedRule
 Row = dict[str, Any]
 
 FORMAT = 1
+_OF_AN_ANSWER = {
+    "with": "inside", "without": "outside", "low": "low", "high": "high",
+    "accounts_with": "accounts_inside", "accounts_without": "accounts_outside",
+    "p_value": "p", "q_value": "q",
+}  # fmt: skip
 
 
 def as_document(result: Result) -> Row:
@@ -52,6 +58,11 @@ def as_document(result: Result) -> Row:
         "factors": {name: list(levels) for name, levels in result.factors.items()},
         "response": result.reaction and asdict(result.reaction),
     }
+    if registered := result.registered:
+        document["registered"] = {
+            "fingerprint": registered.registration.fingerprint,
+            "questions": list(map(answer_row, registered.answers)),
+        }
     if result.curves:
         document["curves"] = list(map(asdict, result.curves))
     if study:
@@ -81,6 +92,23 @@ def effect_row(claim: Claim) -> Row:
         **(of_text if EFFECTS[claim.measure].is_of_text else {}),
         **_any_claim(claim),
     }
+
+
+def answer_row(answer: Answer) -> Row:
+    question, claim = answer.question, answer.claim
+    row = {
+        "question": question.text,
+        "input": question.input,
+        "measure": question.outcome.measure,
+        "column": question.outcome.column,
+        "value": question.outcome.subject,
+        "expected": "more" if question.direction > 0 else "less",
+        "tested": claim is not None,
+        "confirmed": answer.confirmed,
+        "held_back": bool(claim and claim.held_back),
+        "note": claim.note if claim else answer.untested,
+    }
+    return row | {key: getattr(claim, name, None) for key, name in _OF_AN_ANSWER.items()}
 
 
 def rule_from(row: Row, verb: str) -> Rule:

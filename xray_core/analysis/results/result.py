@@ -13,6 +13,7 @@ from xray_core.analysis.claim import Claim, Finding, PriceClaim
 from xray_core.analysis.claims.about_effects import questions
 from xray_core.analysis.claims.one_look import Analysed
 from xray_core.analysis.data.dataset import Dataset
+from xray_core.analysis.named.answering import Registered
 from xray_core.analysis.note import SANDBOX, Gravity, Note, of_gravity
 from xray_core.analysis.results.deletion import Deletion
 from xray_core.analysis.results.learning_curves import Curve
@@ -63,11 +64,17 @@ class Result:
     skipped_prices: int
     reaction: ReactionTime | None
     curves: Sequence[Curve]
+    registered: Registered | None
     study: StudyFacts | None = None
 
     @property
     def claims(self) -> list[Claim]:
         return [*self.findings, *self.prices, *self.effects]
+
+    @property
+    def as_registered(self) -> list[Claim]:
+        """The registered questions that were confirmed. `claims` has only what the search found."""
+        return self.registered.confirmed if self.registered else []
 
     @cached_property
     def accounts(self) -> list[str]:

@@ -58,14 +58,12 @@ def chance_with(accounts: int, coverage: float, needed: float) -> float:
     )
 
 
-def accounts_for(coverage: float, needed: float) -> int | None:
-    """The accounts that would confirm nine times in ten, unless that is more than a study takes."""
+def accounts_for(coverage: float, needed: float, chance: float = NINE_IN_TEN) -> int | None:
+    """The accounts that would confirm with that chance, unless that is more than a study takes."""
     most = 64
-    while chance_with(most, coverage, needed) < NINE_IN_TEN:
+    while chance_with(most, coverage, needed) < chance:
         if most == MOST_ACCOUNTS:
             return None
         most = min(4 * most, MOST_ACCOUNTS)
     sizes = range(2, most + 1, 2)
-    return sizes[
-        bisect_left(sizes, True, key=lambda size: chance_with(size, coverage, needed) >= NINE_IN_TEN)
-    ]
+    return sizes[bisect_left(sizes, True, key=lambda size: chance_with(size, coverage, needed) >= chance)]

@@ -14,6 +14,7 @@ USUAL_ACCOUNTS = 8
 MOST_ROUNDS = 365
 _FEWEST_ROUNDS, _MOST_ADVISED = 12, 60
 _USUAL_VISITS, _MOST_STRETCH = 3, 2
+_QUESTION_SLACK, _FEWEST_FOR_A_QUESTION = 4.0, 4
 _SLACK, _TOLD, _BLUR = 4.0, 0.85, 1.3
 
 
@@ -56,6 +57,12 @@ def rounds_needed(inputs: int, accounts: int, coverage: float, visits: int = _US
     rounds = max(_FEWEST_ROUNDS, 2 * ceil(np.exp(min(exponent + _BLUR, 10)) / 2))
     stretch = min(max(visits / _USUAL_VISITS, 1), _MOST_STRETCH)
     return min(2 * ceil(rounds * stretch / 2), _MOST_ADVISED) if rounds <= _MOST_ADVISED else None
+
+
+def accounts_for_questions(questions: int, rounds: int, coverage: float) -> int:
+    """To confirm a registered question four times in five. Checked by `python -m benchmarks.registered`."""
+    told = _TOLD * coverage * max(log(rounds) - _BLUR, 0.3)
+    return max(_FEWEST_FOR_A_QUESTION, ceil((log(questions) + _QUESTION_SLACK) / told))
 
 
 def default_rounds(inputs: int, accounts: int, coverage: float, visits: int = _USUAL_VISITS) -> int:

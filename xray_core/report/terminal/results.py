@@ -10,6 +10,7 @@ from xray_core.analysis.measures.measure import with_advertiser
 from xray_core.analysis.measures.presence import PRESENCE
 from xray_core.analysis.results.document import as_document
 from xray_core.analysis.results.result import Result
+from xray_core.report import registered_sentences
 from xray_core.report.headline import heading
 from xray_core.report.outline import FINDING_HEADER, SIDE_EFFECT_HEADER, Outline
 from xray_core.report.terminal.console import new_console, print_indented, print_json, print_table
@@ -31,6 +32,7 @@ def print_results(result: Result, *, as_json: bool, everything: bool = False) ->
 def write_results(console: Console, result: Result, *, everything: bool) -> None:
     outline = Outline(result)
     console.print(f"\n{plain(heading(result))}", style="bold")
+    _print_registered(console, outline)
     _print_points(console, outline)
     for listing in outline.listings:
         total = len(listing.claims)
@@ -51,12 +53,20 @@ def write_results(console: Console, result: Result, *, everything: bool) -> None
         console.print(plain(sentence))
 
 
+def _print_registered(console: Console, outline: Outline) -> None:
+    if outline.registered:
+        console.print(f"\n{registered_sentences.TITLE}", style="bold")
+    for question, verdict, evidence in outline.registered:
+        console.print(plain(f"{verdict}: {question}"), style="cyan")
+        print_indented(console, evidence)
+
+
 def _print_points(console: Console, outline: Outline) -> None:
     from rich.table import Table
 
     if outline.points:
         links = " (as links, not as proven causes)" * outline.result.is_imported
-        console.print(f"\nThe largest confirmed results{links}", style="bold")
+        console.print(f"\n{outline.points_title}{links}", style="bold")
         table = Table.grid(padding=(0, 1))
         table.add_column()
         table.add_column(overflow="fold")

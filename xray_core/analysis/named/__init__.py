@@ -1,0 +1,1 @@
+"""Results that are named beforehand: registered questions, and the results of an earlier study."""
