@@ -42,19 +42,24 @@ redirects = [{{ link = "/out", parameter = "to" }}]
 HOME = """<!doctype html><meta charset="utf-8"><title>Quillon Vantablack's shop</title>
 <header>Hello, Quillon <a href="/account">quillon@mail.example</a></header>
 <section class="picks"><h2>Picked for Quillon Vantablack</h2>
-<div class="card" data-user="Quillon"><a href="/product/stove?user=Quillon&sid=s3ss10n"><h3>Camp stove</h3></a>
+<div class="card" data-user="Quillon">
+  <a href="/product/stove?user=Quillon&sid=s3ss10n"><h3>Camp stove</h3></a>
   <span class="price"><del>$30.00</del> $24<sup>50</sup></span> <i class="brand">Ember</i>
   <p>Deliver to Quillon Vantablack</p><input type="hidden" value="s3ss10n"></div>
-<div class="card"><a href="/product/lamp;jsessionid=s3ss10n#Quillon"><h3>&lt;img src=x&gt; Lamp<span hidden>Quillon</span></h3></a></div>
+<div class="card"><a href="/product/lamp;jsessionid=s3ss10n#Quillon">
+  <h3>&lt;img src=x&gt; Lamp<span hidden>Quillon</span></h3></a></div>
 <div class="card"><a href="/product/test"><h3>Pregnancy test</h3></a></div>
 <div class="card"><a href="/product/mug"><h3>A mug for you, Quillon</h3></a></div>
 <div class="card"><a href="/lists/mrvantablack"><h3>Your list</h3></a></div>
 <div class="card" hidden><a href="/product/unseen"><h3>Never shown</h3></a></div>
 </section>
-<div class="ad"><a href="/out?who=Quillon&to=https%3A%2F%2Floans.example%2Fnow%3Fmail%3Dquillon%40mail.example">Loans</a></div>
+<div class="ad">
+<a href="/out?who=Quillon&to=https%3A%2F%2Floans.example%2Fnow%3Fmail%3Dquillon%40mail.example">Loans</a></div>
 <section class="orders"><div class="card"><a href="/order/1"><h3>Order of Quillon</h3></a></div></section>"""
-PRODUCT = """<!doctype html><meta charset="utf-8"><header>Hello, Quillon. Your credit: <b>$99.00</b></header>
-<h1>Kettle</h1><p><del style="font-size:2em">$40.00</del> <span style="font-size:1.5em">$31<sup>50</sup></span></p>
+PRODUCT = """<!doctype html><meta charset="utf-8">
+<header>Hello, Quillon. Your credit: <b>$99.00</b></header>
+<h1>Kettle</h1><p><del style="font-size:2em">$40.00</del>
+<span style="font-size:1.5em">$31<sup>50</sup></span></p>
 <p>Delivery to Quillon Vantablack: $4.95</p>"""
 
 

@@ -1,4 +1,4 @@
-"""People join, take their steps, share and withdraw in real browsers, on pages that are full of their name."""
+"""People join, take their steps, share and withdraw in real browsers, on pages full of their name."""
 
 import json
 import os

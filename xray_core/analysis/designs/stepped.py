@@ -106,6 +106,10 @@ class Stepped(Design):
             return ""
         if all(lead.confirmed for lead in leads):
             return "No lead is left open. More accounts could only reveal weaker targeting."
+        if self.dataset.record.people:
+            return (
+                "Some leads are still open. A new campaign with more people, or more days, may settle them."
+            )
         return (
             f"Some leads are still open: about {max(2, self._schedule.accounts // 2)} more accounts would "
             "help. Once every input has arrived, more rounds in the same accounts add little."
@@ -135,7 +139,9 @@ class Stepped(Design):
                 "first visit as 1, add 1 to every round: otherwise effects seem to come before their causes, "
                 "and are missed.",
             )
-        if (missed := int((~schedule.visited).sum())) > schedule.visited.size / 4:
+        missed = int((~schedule.visited).sum())
+        # People miss days as a matter of course, and the study's power allows for the visits that took place.
+        if missed > schedule.visited.size / 4 and not self.dataset.record.people:
             yield obstacle(
                 "missing_visits",
                 f"{missed:,} of {schedule.visited.size:,} visits are missing.",

@@ -29,7 +29,7 @@ def people_needed(inputs: int, days: int) -> int:
 def assumptions() -> str:
     return (
         f"That assumes that {HAD_IT:.0%} of the people had the cause already, that they skip "
-        f"{SKIPPED_STEPS:.0%} of the steps and {MISSED_DAYS:.0%} of the days, and that {GIVE_UP:.0%} give up. "
-        f"It also assumes that a targeted output reaches {REACHED:.0%} of those with its cause, in "
-        f"{SHOWN:.0%} of their visits."
+        f"{SKIPPED_STEPS:.0%} of the steps and {MISSED_DAYS:.0%} of the days, and that {GIVE_UP:.0%} give "
+        f"up. It also assumes that a targeted output reaches {REACHED:.0%} of those with its cause, in "
+        f"{SHOWN:.0%} of their visits. These are guesses, and weaker targeting takes many more people."
     )
