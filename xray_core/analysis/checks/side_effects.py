@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, partial
+from itertools import permutations
 from math import log
 
 import numpy as np
@@ -28,12 +29,14 @@ from xray_core.engine.arrays import Bools, Floats, Ints
 from xray_core.engine.effects.measurements import Contrast, Measurements, measurements
 from xray_core.engine.effects.survival import survives
 from xray_core.engine.rules.verdicts import SUPPRESSED
+from xray_core.engine.stepped.rivals import holds_beside
 from xray_core.spelling import capital, counted, grouped
 
 _PASSES = 3  # of positions: each takes the largest moves that are left as given
 
 
 def mark_side_effects(look: Analysed) -> None:
+    _mark_coincidences(look)
     named = [claim for claim in (*look.findings, *look.effects) if claim.stated and claim.rule]
     pages, amounts = Pages(look.observed), Amounts(look.observed)
     naming = defaultdict(list)
@@ -51,6 +54,26 @@ def mark_side_effects(look: Analysed) -> None:
     without_side_effects(look.findings)
     with words_counted_by_group(look):
         without_side_effects(look.effects)
+
+
+def _mark_coincidences(look: Analysed) -> None:
+    """Where one share follows several inputs of a stepped study, each is measured again beside the others."""
+    if not look.window.stepped:
+        return
+    shares = [claim for claim in look.effects if claim.stated and EFFECTS[claim.measure].counts_outputs]
+    for rivals in grouped(shares, lambda claim: (claim.column, claim.subject)):
+        if len(rivals) < 2 or (values := look.by_visit(rivals[0])) is None:
+            continue
+        arrivals = look.tables.schedule.arrival.T
+        began = {claim: arrivals[look.tables.inputs.index(claim.rule.units[0])] for claim in rivals}
+        for claim, rival in permutations(rivals, 2):
+            if not (claim.stated and rival.stated) or holds_beside(values, began[claim], began[rival]):
+                continue
+            if holds_beside(values, began[rival], began[claim]):
+                claim.explained_by(
+                    f"{_follows_from([rival])} The two inputs began in similar rounds, and once that is "
+                    "allowed for, much of this change goes."
+                )
 
 
 class _Story:

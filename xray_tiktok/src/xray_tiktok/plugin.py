@@ -29,7 +29,8 @@ _OPTIONS = (
 _WEB = "These are feeds of TikTok's website. Its app knows more about a person, and may choose differently."
 _GUESTS = "The visitors were signed out, and TikTok may treat accounts differently."
 _CATEGORIES = (
-    "TikTok gives each category only a number. The names, such as “food”, are XRay's reading of them."
+    "TikTok gives each category only a number. The names, such as “food”, are XRay's reading of them. "
+    "A video that fits a habit's hashtags or words has those as its topic, in place of its category."
 )
 
 

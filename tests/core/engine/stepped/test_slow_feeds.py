@@ -6,6 +6,7 @@ import pytest
 
 from xray_core import analyze, plan
 from xray_core.engine.stepped.learning import learning_curve, turn
+from xray_core.engine.stepped.rivals import holds_beside
 
 HABITS, ROUNDS, SWIPES = ["cats", "cars", "cakes", "kites"], 16, 50
 TOPICS = [*HABITS, *(f"other {number}" for number in range(12))]
@@ -43,7 +44,18 @@ def test_a_slow_climb_is_confirmed_with_few_accounts_and_wandering_is_not():
     found = [confirmed_shares(audit(seed, 7, 0.16)[0]) for seed in range(4)]
     own = [sum(habit == topic != "kites" for habit, topic in each) for each in found]
     assert sum(own) >= 9 and sum(map(len, found)) <= sum(own) + 1
+    assert not any(habit != topic in HABITS[:3] for each in found for habit, topic in each)
     assert sum(bool(confirmed_shares(audit(seed, 7, 0)[0])) for seed in range(6)) <= 1
+
+
+def test_a_change_is_put_down_to_another_habit_only_if_it_has_no_part_of_its_own():
+    rng, kept = np.random.default_rng(0), {0: 0, 0.1: 0}
+    for own_gain in [*kept] * 40:
+        own, rival = rng.integers(ROUNDS, size=(2, 6))
+        shares = rng.binomial(SWIPES, 0.05 + pull(rival, 180, 0.1) + pull(own, 180, own_gain)) / SWIPES
+        shares[rng.random(shares.shape) < 0.1] = np.nan
+        kept[own_gain] += holds_beside(shares, own, rival)
+    assert kept[0] <= 6 and kept[0.1] >= 38
 
 
 def test_every_habit_has_a_curve_that_a_reader_can_recount_and_that_says_if_it_is_confirmed():
@@ -57,7 +69,7 @@ def test_every_habit_has_a_curve_that_a_reader_can_recount_and_that_says_if_it_i
     curve = result.curves.query("input == 'cats'").set_index("rounds")
     assert curve["share"].tolist() == pytest.approx(recounted[curve.index].tolist())
     assert curve["seen"].tolist() == pytest.approx(((curve.index + 0.5) * SWIPES).tolist())
-    assert "to get halfway" in repr(result) and "kites” (plausibly" not in repr(result)
+    assert "got halfway" in repr(result) and "kites” (plausibly" not in repr(result)
 
 
 def test_the_intervals_of_a_curve_and_the_range_of_its_turn_hold_the_truth():
