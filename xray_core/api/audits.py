@@ -16,7 +16,7 @@ from xray_core.audit.loop import run_audit
 from xray_core.audit.request import AuditRequest
 from xray_core.engine.planning import steps
 from xray_core.engine.planning.accounts_needed import TYPICAL_COVERAGE, accounts_needed
-from xray_core.engine.planning.people import USUAL_DAYS, people_needed
+from xray_core.engine.planning.people import USUAL_DAYS, assumptions, people_needed
 from xray_core.engine.planning.placement import MOST_CELLS
 from xray_core.errors import XRayError
 from xray_core.report.terminal.progress import TerminalProgress
@@ -39,7 +39,7 @@ def plan(
 
     With `stepped`, every account gets every input, and the column `from_round` says before which of the
     `rounds` of visits. The frame's `attrs` record the draw, so give `analyze` this very frame. With
-    `people` too, the default is enough volunteers, who skip steps, miss days and have a past.
+    `people` too, the default is enough volunteers, and `attrs["assumptions"]` says what is assumed of them.
     """
     items, seed = distinct_names(inputs, "inputs"), whole(seed, "seed")
     if rounds is not None and not switch(stepped, "stepped"):
@@ -70,7 +70,10 @@ def plan(
         if rounds is None
         else whole(rounds, "number of rounds")
     )
-    return stepped_handout(items, names, rounds, seed).with_record()
+    placement = stepped_handout(items, names, rounds, seed).with_record()
+    if people:
+        placement.attrs["assumptions"] = assumptions()
+    return placement
 
 
 @with_fields_of(AuditRequest)

@@ -47,7 +47,9 @@ class SandboxRun:
             for role, stand_in in running.stand_ins.items()
             for key, value in stand_in.options.items()
         }
-        self.plugin = Plugin(given.name, {**given_options(given), **brought})
+        declared = {option.name for option in given.service.options}  # the others are for its accounts alone
+        public = {key: value for key, value in brought.items() if "." in key or key in declared}
+        self.plugin = Plugin(given.name, {**given_options(given), **public})
         self.inputs = example_inputs(given, sandbox)
 
     def address(self, link: str) -> str:

@@ -33,10 +33,12 @@ def from_study(study: Study) -> Dataset:
         looks = scheduled_looks(visits, _growth(study, visits), config.rounds)
         lack = "no round that two accounts completed"
     if not looks:
-        raise XRayError(
-            f"{study.folder} has {lack}, so there is nothing to analyse. "
-            f"`xray status {quoted(study.folder)}` says why; repeat the `xray run` command to go on."
+        remedy = (
+            "A day counts once it has ended, if people shared on it and the campaign's server has run since."
+            if config.people
+            else f"`xray status {quoted(study.folder)}` says why; repeat the `xray run` command to go on."
         )
+        raise XRayError(f"{study.folder} has {lack}, so there is nothing to analyse. {remedy}")
     used = {
         visits[n][account]
         for look in looks
