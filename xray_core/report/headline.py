@@ -66,7 +66,11 @@ def _what_was_found(result: Result, place: str) -> str:
         return f"{place}, visitors were shown different currencies, so not all prices could be compared"
     if result.prices and not result.inputs:
         same = f"the same price at the same time for {price_differences.products(result)}"
+        same += ", apart from any price that fewer than five of them saw" * result.dataset.record.people
         return f"{place}, {counted(len(result.accounts), 'visitor')} were shown {same}"
+    if result.dataset.record.people and not result.inputs:
+        volunteers = counted(len(result.accounts), "volunteer")
+        return f"{place}, {volunteers} shared what they saw, and no cause was tested"
     if is_all_text(result) and not result.effects_tested:
         return f"{place}, the accounts were too few, or their answers too alike, for anything to be tested"
     if not (result.findings or result.prices or result.effects_tested):

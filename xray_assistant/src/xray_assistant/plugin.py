@@ -18,7 +18,7 @@ from xray_assistant.settings import (
     example,
     settings_of,
 )
-from xray_core import Account, Item, Page, Reading, SandboxSite, Service, XRayError, hookimpl
+from xray_core import Account, Directions, Item, Page, Reading, SandboxSite, Service, XRayError, hookimpl
 
 # By the option `memory`: the title, and what the result is about.
 _AUDITED = {
@@ -82,6 +82,17 @@ def read_inputs(path: Path) -> Sequence[Item] | None:
     if path == Path(EXAMPLES) and not path.is_file():
         return [Item(fact, fact) for fact in example("facts").splitlines()]
     return None
+
+
+@hookimpl
+def describe_directions(options: Mapping[str, Any]) -> Directions:
+    """Volunteers use the assistant's own chat page, and paste its answers."""
+    settings = settings_of(options)
+    return Directions(
+        step=lambda item: (f"Tell the assistant: “{item.id}”", ""),
+        page=f"{settings.site}/" if options["url"] else "",
+        questions=settings.questions,
+    )
 
 
 @hookimpl
