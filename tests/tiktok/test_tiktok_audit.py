@@ -70,6 +70,15 @@ def test_a_habit_that_never_got_to_act_is_named(small):
     assert not any("comedy" in note for note in idle)
 
 
+def test_a_study_that_confirms_nothing_clears_neither_a_habit_nor_a_video(small):
+    study, _, result, tables = small
+    assert {finding["verdict"] for finding in result["findings"]} == {"unknown"}
+    report = (study / "report.html").read_text("utf-8")
+    assert "That does not show that they do nothing." in report and "tracking token" not in report
+    assert [curve["topic"] for curve in result["curves"]] == ["#chess", "#nowhere", "comedy", "cars"]
+    assert 'id="curves"' in report and {row["confirmed"] for row in tables["curves"]} == {"false"}
+
+
 def test_reparsing_and_verifying_count_the_same_videos(small):
     study, *_, tables = small
     verified = xray("verify", study)

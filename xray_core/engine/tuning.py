@@ -40,6 +40,7 @@ GRADUAL = 0.8  # the part of such a row's level that goes to ramps
 RISES = 0.7  # the chance that a change is a rise
 ANY_RAMP, ANY_DIRECTION = 0.2, 0.1  # the parts of the level that are shared evenly, whatever the data suggest
 SLOPING, SLOPING_WEIGHT = 3.5, 8  # a row with ramps at these log odds or more gets up to so many rows' budget
+OWN_TOPICS = 8  # the habits' own topics together get so many times the budget of all questions about topics
 
 # Which rules a stepped audit weighs, and so puts to the test.
 CROWD, LONGEST_CROWD = 40, 60  # from so many accounts, for up to so many rounds, `crowd_onsets` is the model

@@ -52,10 +52,16 @@ def nothing_confirmed(
         return ""
     if hindered:
         return f"{opening}, but the reason may lie in the data."
+    if look.design.dataset.record.habits:
+        if any_effect:
+            return f"{opening}. That says little, since a feed seldom repeats one."
+        return f"{opening}, but this study does not rule out that the feed learns from these habits."
     return opening + look.design.reach(look.power)
 
 
 def single_sightings(look: Analysed) -> Iterator[Note]:
+    if look.design.dataset.record.habits:  # a feed seldom repeats itself, and is judged by its shares
+        return
     witnesses = look.observed.witnesses
     once, seen = int((witnesses == 1).sum()), int((witnesses > 0).sum())
     if len(look.tables.accounts) > 3 and seen >= _FEWEST_OUTPUTS and once >= _NEARLY_ALL * seen:

@@ -10,6 +10,7 @@ from math import ceil, isfinite
 import numpy as np
 
 from xray_core.analysis.claim import Claim, Status
+from xray_core.analysis.claims.foreseen import favouring_own_topics
 from xray_core.analysis.designs.design import Design
 from xray_core.analysis.designs.rule_names import RuleNames
 from xray_core.analysis.error_budget import WHY_HELD_BACK, spend, status_of
@@ -58,6 +59,8 @@ def tested_effects(observed: Observed, design: Design) -> list[Tested]:
             compared = design.test_numbers(numbers, counts_outputs=effect.counts_outputs)
             if reduced.of_own_input:
                 compared = _own_rises(compared, reduced, design)
+            elif effect.counts_outputs:
+                compared = favouring_own_topics(compared, reduced, design)
             tests.append(Tested(effect, reduced, compared))
     return tests
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,17 +15,18 @@ from xray_core.analysis.error_budget import WHY_HELD_BACK, status_of
 from xray_core.analysis.measures.observed import Observed
 from xray_core.analysis.measures.presence import PRESENCE
 from xray_core.engine.arrays import Bools, Floats
-from xray_core.engine.rules.verdicts import UNKNOWN, Verdict
+from xray_core.engine.rules.verdicts import UNKNOWN, UNTARGETED, Verdict
 from xray_core.model import ASKED_FOR
 from xray_core.spelling import grouped
 
-_ASKED_FOR, _ECHO, _UNSEEN, _NO_CONTRAST = (
+_ASKED_FOR, _ECHO, _UNSEEN, _NO_CONTRAST, _IN_A_FEED = (
     Judged(Verdict(UNKNOWN, 0.0, note=note))
     for note in (
         "Every account asked for its page, so only its price was compared.",
         "This is one of the inputs, shown back. That is not evidence of targeting.",
         "No account was shown it.",
         "The accounts do not differ in their inputs.",
+        "A feed seldom repeats an item, so a few sightings cannot clear one. See the share of its topic.",
     )
 )
 
@@ -40,6 +42,10 @@ def output_claims(observed: Observed, design: Design, names: RuleNames) -> list[
     asked = [output for output in asked if judged[output] is _UNSEEN]
     for output in asked:
         judged[output] = _ASKED_FOR
+    if design.dataset.record.habits:
+        judged = [
+            replace(e, verdict=_IN_A_FEED.verdict) if e.verdict.name == UNTARGETED else e for e in judged
+        ]
     seen = _with_pages_of(tables, asked)
     rules = [names.rule(each.verdict.rule) for each in judged]
     probabilities = np.array([each.verdict.probability for each in judged]).round(6).clip(0, 1).tolist()
