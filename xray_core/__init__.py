@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from xray_core.api.analyses import Analysis, analyze, read_study
     from xray_core.api.audits import plan, run
     from xray_core.api.services import SandboxRun, load_inputs, load_service, run_sandbox
+    from xray_core.api.stories import Comparison, compare, publish, verify
     from xray_core.api.study_writer import StudyWriter, new_study, write_study
     from xray_core.errors import AccountPaused, ArrivalUnknown, InputFailed, TryAgain, XRayError
     from xray_core.files.text import read_text
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
     from xray_core.plugins.plugin import Plugin
     from xray_core.price_markup import read_price
     from xray_core.prices import Price, parse_price
+    from xray_core.publishing.publish import Publication
+    from xray_core.publishing.verify import Verdict
     from xray_core.sandbox.site import Link, Request, Response, SandboxSite
     from xray_core.sandbox.visitor import Visitor
     from xray_core.steps import Factor, Steps, read_factors
@@ -36,6 +39,7 @@ __all__ = [
     "Analysis",
     "ArrivalUnknown",
     "Cards",
+    "Comparison",
     "Directions",
     "Factor",
     "InputFailed",
@@ -47,6 +51,7 @@ __all__ = [
     "Part",
     "Plugin",
     "Price",
+    "Publication",
     "Reading",
     "Request",
     "Response",
@@ -57,10 +62,12 @@ __all__ = [
     "StudyWriter",
     "Subject",
     "TryAgain",
+    "Verdict",
     "Visitor",
     "XRayError",
     "analyze",
     "anchor",
+    "compare",
     "consent_banners",
     "consent_doubt",
     "hookimpl",
@@ -69,12 +76,14 @@ __all__ = [
     "new_study",
     "parse_price",
     "plan",
+    "publish",
     "read_factors",
     "read_price",
     "read_study",
     "read_text",
     "run",
     "run_sandbox",
+    "verify",
     "write_study",
 ]
 
@@ -83,6 +92,9 @@ _HOMES = {
     "api.analyses": ("Analysis", "analyze", "read_study"),
     "api.audits": ("plan", "run"),
     "api.services": ("SandboxRun", "load_inputs", "load_service", "run_sandbox"),
+    "api.stories": ("Comparison", "compare", "publish", "verify"),
+    "publishing.publish": ("Publication",),
+    "publishing.verify": ("Verdict",),
     "api.study_writer": ("StudyWriter", "new_study", "write_study"),
     "plugins.directions": ("Cards", "Directions"),
     "errors": ("AccountPaused", "ArrivalUnknown", "InputFailed", "TryAgain", "XRayError"),

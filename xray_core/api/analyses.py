@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from xray_core.analysis.data.column_choices import Questions
 from xray_core.analysis.data.design_file import ATTRIBUTE
 from xray_core.analysis.data.export import described_observations
 from xray_core.analysis.data.intake import from_frames
@@ -18,7 +17,6 @@ from xray_core.analysis.results.analyzing import of_folder, of_tables
 from xray_core.analysis.results.document import Row, as_document
 from xray_core.analysis.results.result import Result
 from xray_core.api.arguments import as_questions, whole
-from xray_core.errors import XRayError
 from xray_core.report.notebook import as_html, as_text
 
 _FINDINGS = {
@@ -123,7 +121,7 @@ def analyze(
     whose kinds are compared by share, `means` columns of numbers, and `labels` a file of outputs and labels.
     `text` names a column of free text, such as an assistant's answers.
     """
-    questions = _with_text(as_questions(columns, factors, by, means, labels), text)
+    questions = as_questions(columns, factors, by, means, labels, text)
     if observations is None:
         dataset = from_frames(None, placement, questions)
     else:
@@ -147,18 +145,12 @@ def read_study(
 
     The keywords from `columns` on are those of `analyze`.
     """
-    questions = _with_text(as_questions(columns, factors, by, means, labels), text)
+    questions = as_questions(columns, factors, by, means, labels, text)
     return as_analysis(
         of_folder(
             Path(folder).expanduser(), algorithm, None if seed is None else whole(seed, "seed"), questions
         )
     )
-
-
-def _with_text(questions: Questions, text: object) -> Questions:
-    if not isinstance(text, str | None):
-        raise XRayError(f"text= takes the name of one column, not {type(text).__name__}.")
-    return replace(questions, text=text)
 
 
 def as_analysis(result: Result, *, by_id: bool = False) -> Analysis:

@@ -37,13 +37,20 @@ def as_typed(given: Mapping[str, object] | None, what: str) -> dict[str, str]:
 
 
 def as_questions(
-    columns: Mapping[str, object] | None, factors: object, by: object, means: object, labels: object
+    columns: Mapping[str, object] | None,
+    factors: object,
+    by: object,
+    means: object,
+    labels: object,
+    text: object,
 ) -> Questions:
     if not isinstance(labels, str | PathLike | None):
         raise XRayError(f"The labels must be a file's path, not {type(labels).__name__}. Save them as CSV.")
+    if not isinstance(text, str | None):
+        raise XRayError(f"text= takes the name of one column, not {type(text).__name__}.")
     names = [_column_names(factors, "factors"), _column_names(by, "by"), _column_names(means, "means")]
     path = None if labels is None else Path(labels).expanduser()
-    return Questions(as_typed(columns, "columns"), names[0], names[1], names[2], path)
+    return Questions(as_typed(columns, "columns"), names[0], names[1], names[2], path, text=text)
 
 
 def _column_names(given: object, keyword: str) -> list[str]:

@@ -60,16 +60,16 @@ def introduce(new: NewStudy, plugin: Plugin, request: AuditRequest, progress: Pr
         progress.say(line)
     if bill:
         progress.say(bill)
-    if not request.yes and _answer("Start? [y/N] ") not in ("y", "yes"):
+    if not (request.yes or agrees("Start?")):
         raise XRayError("Nothing was started. Answer y, or add --yes.")
 
 
-def _answer(question: str) -> str:
-    print(question, end="", file=sys.stderr, flush=True)
+def agrees(question: str) -> bool:
+    print(f"{question} [y/N] ", end="", file=sys.stderr, flush=True)
     try:
-        return input().strip().lower()  # unlike sys.stdin, it works in a notebook
+        return input().strip().lower() in ("y", "yes")  # unlike sys.stdin, it works in a notebook
     except (EOFError, OSError, RuntimeError):  # nobody is there to ask
-        return ""
+        return False
     finally:
         if not (sys.stdin and sys.stdin.isatty()):
             print(file=sys.stderr)

@@ -70,6 +70,11 @@ class Sandbox:
         self._link = _ask(plugin, switches, Link) if plugin.service.parts else Link("", "")
         extra = [*self._link.switches, *(name for site in self._sites.values() for name in site.switches)]
         self._switches = read_switches(switches, extra)
+        outputs = [item.id for site in self._sites.values() for item in site.outputs]
+        for name in set(self._switches.untargeted) - set(outputs):
+            raise XRayError(
+                f"The switch untargeted names {name!r}. Give the id of an output, such as {outputs[0]!r}."
+            )
         own = [name for site in self._sites.values() for name in site.lasting_switches]
         lasting = (*BEHAVIOURS, *self._link.switches, *own)
         # Faults come and go, but how the service targets is part of the study.

@@ -11,7 +11,7 @@ from xray_core.plugins.options import yes_or_no
 RATES = ("429", "503", "drop", "hang")
 STOPS = ("captcha", "signed_out")
 FAULTS = RATES + STOPS
-BEHAVIOURS = ("targeting", "forgets", "latest", "delay", "long_tail")
+BEHAVIOURS = ("targeting", "forgets", "latest", "delay", "long_tail", "untargeted")
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,7 @@ class Switches:
     latest: bool  # whether it favours the latest inputs
     delay: int  # the rounds before it reacts
     long_tail: bool  # whether its outputs seldom repeat
+    untargeted: Sequence[str]  # outputs whose rule is removed, and whose price is everybody's
     rates: Mapping[str, float]  # fault: share of the page loads
     stops: Mapping[str, tuple[str, int]]  # account: the stop page that it gets, and from which round
 
@@ -41,7 +42,8 @@ def read_switches(typed: Mapping[str, str], extra: Sequence[str]) -> Switches:
             account, _, start = entry.rpartition(":")
             stops |= {account: (state, int(start))} if account and start.isdecimal() else {entry: (state, 0)}
     rates = {name: _rate(name, typed[name]) for name in RATES if name in typed}
-    return Switches(targeting, forgets, latest, int(delay), long_tail, rates, stops)
+    untargeted = [name.strip() for name in typed.get("untargeted", "").split(",") if name.strip()]
+    return Switches(targeting, forgets, latest, int(delay), long_tail, untargeted, rates, stops)
 
 
 def _rate(name: str, text: str) -> float:

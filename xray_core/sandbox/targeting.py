@@ -55,6 +55,12 @@ class Targeting:
         self.campaigns = {campaign.item.id: campaign for campaign in campaigns}
         self._eligible = lru_cache(maxsize=1024)(self._find_eligible)
 
+    def remove_rule(self, output: str) -> None:
+        """It is then shown to anybody, and so to about as many accounts as before."""
+        campaign = self.campaigns[output]
+        coverage = campaign.coverage / 2 if campaign.rule else campaign.coverage
+        self.campaigns[output] = replace(campaign, rule=(), coverage=coverage, dearer_for="", mark_up=0)
+
     def _chance(self, *question: object) -> float:
         digest = blake2b(repr((self._seed, *question)).encode(), digest_size=6).digest()
         return int.from_bytes(digest) / 2**48

@@ -33,7 +33,10 @@ class World:
         audited = [self._topic_of[item.id] for item in self.site.inputs]
         topics = [topic for topic in self._topics if topic in audited] or self._topics
         enabled = enabled and bool(topics)
-        return Targeting(self.site.outputs, topics, self.site.coverage, self.seed, enabled=enabled)
+        targeting = Targeting(self.site.outputs, topics, self.site.coverage, self.seed, enabled=enabled)
+        for output in targeting.campaigns.keys() & self.switches.untargeted:
+            targeting.remove_rule(output)
+        return targeting
 
     def follow(self, source: World, *, shared: bool) -> None:
         """Target this site's outputs at what another site holds or, unshared, at nothing."""

@@ -74,8 +74,7 @@ def make_bundle(plugin: Plugin, unread: Unread, hidden: Sequence[str]) -> Bundle
         page, _ = without_screen(page)  # that record names the study's habits
         before, page = plugin.parse_dom(page), redact(plugin, page)
         suffix = suffix_for(page)
-        body = redactor.html(page.body) if suffix == "html" else redactor.text(page.body)
-        page = replace(page, url=redactor.text(page.url), body=body)
+        page = redactor.page(page)
         after = plugin.parse_dom(page)
         name = f"page-{number}.{suffix}"
         files[name] = page.body

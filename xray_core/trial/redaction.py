@@ -5,10 +5,14 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from html import escape
 from urllib.parse import quote, quote_plus
 
 from selectolax.lexbor import LexborHTMLParser
+
+from xray_core.files.pages.trial_folder import suffix_for
+from xray_core.model import Page
 
 BLANK = "REDACTED"
 
@@ -32,10 +36,11 @@ _NAMED_VALUE = re.compile(
     rf"""|(?P<word>=|%3D)[^\s"'&;<>\\]++)""",  # in an address or a cookie
     re.IGNORECASE,
 )
+EMAIL_ADDRESS = re.compile(
+    r"(?<![\w.+-])[\w.+-]{1,64}+(?:@|%40|&#64;|\\u0040)(?!\dx\.)[\w-]++(?:\.[\w-]++)++"
+)
 _PATTERNS = {
-    "email addresses": re.compile(
-        r"(?<![\w.+-])[\w.+-]{1,64}+(?:@|%40|&#64;|\\u0040)(?!\dx\.)[\w-]++(?:\.[\w-]++)++"
-    ),
+    "email addresses": EMAIL_ADDRESS,
     "long codes": re.compile(
         r"(?<![\w-])(?:eyJ[\w.-]{20,}+|(?=[\w-]{0,200}?(?:[a-zA-Z]\d++){2}|[\w-]{0,200}?\d[A-Z])[\w-]{32,}+)",
         re.ASCII,
@@ -50,6 +55,10 @@ _PATTERNS = {
 }
 
 
+def is_private_field(name: str) -> bool:
+    return bool(re.search(_SECRET_NAME, name, re.IGNORECASE))
+
+
 class Redactor:
     def __init__(self, private: Iterable[str]) -> None:
         """`private` are words to hide wherever they stand, such as a name."""
@@ -60,6 +69,10 @@ class Redactor:
         ]
         self._private = re.compile("|".join(patterns), re.IGNORECASE) if forms else None
         self.counts: Counter[str] = Counter()
+
+    def page(self, page: Page) -> Page:
+        body = self.html(page.body) if suffix_for(page) == "html" else self.text(page.body)
+        return replace(page, url=self.text(page.url), body=body)
 
     def html(self, body: str) -> str:
         dom = LexborHTMLParser(body)

@@ -39,13 +39,18 @@ def export_tables(study: Study, dataset: Dataset, out: Path) -> None:
         }
     )
     write_csv(out / "observations.csv", list(table.columns), table.itertuples(index=False))
-    inputs = [(key, dataset.record.titles[key], unit) for unit, keys in dataset.units.items() for key in keys]
-    write_csv(out / "inputs.csv", ["input", "title", "placed_as"], inputs)
+    export_inputs(dataset, out)
     actions = study.db.execute(
         """SELECT strftime('%Y-%m-%dT%H:%M:%SZ', time, 'unixepoch'),
         run, account, kind, target, outcome, detail FROM actions ORDER BY id"""
     )
     write_csv(out / "actions.csv", ["time", "run", "account", "kind", "target", "outcome", "detail"], actions)
+
+
+def export_inputs(dataset: Dataset, out: Path) -> None:
+    titles = dataset.record.titles
+    inputs = [(key, titles.get(key, ""), unit) for unit, keys in dataset.units.items() for key in keys]
+    write_csv(out / "inputs.csv", ["input", "title", "placed_as"], inputs)
 
 
 def export_windows(windows: Sequence[tuple[Window, Tables]], out: Path) -> None:

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xray_core.analysis.claim import Claim
+from xray_core.analysis.claim import Claim, Finding
 from xray_core.analysis.claims.about_effects import measured_claim
 from xray_core.analysis.claims.one_look import design_of
 from xray_core.analysis.data.dataset import Dataset
@@ -22,6 +22,7 @@ from xray_core.analysis.designs.design import Design
 from xray_core.analysis.designs.rule_names import RuleNames
 from xray_core.analysis.error_budget import WHY_HELD_BACK, status_of
 from xray_core.analysis.measures.observed import Observed
+from xray_core.analysis.measures.presence import PRESENCE
 from xray_core.analysis.named.one_test import one_sided
 from xray_core.analysis.named.outcomes import Measured, Outcome, measured
 from xray_core.analysis.named.registration import Question, Registration
@@ -29,6 +30,7 @@ from xray_core.analysis.note import Note, caveat
 from xray_core.engine.arrays import Floats
 from xray_core.engine.false_discoveries import FALSE_DISCOVERY_RATE
 from xray_core.engine.proof.guards import Guard
+from xray_core.engine.rules.verdicts import UNKNOWN, UNTARGETED
 from xray_core.spelling import joined
 
 OWN_SHARE = 0.5
@@ -81,6 +83,15 @@ def answered(dataset: Dataset, algorithm: str, seed: int) -> Registered | None:
             claim.proven = claim.rule.units if claim.confirmed else ()
             claim.note = WHY_HELD_BACK[Guard.ORDER] * claim.held_back
     return Registered(registration, answers, list(_departures(registration, dataset, designs, seed)))
+
+
+def point_to_answers(registered: Registered, findings: Sequence[Finding]) -> None:
+    """The search must not call an output untargeted when its own question was confirmed."""
+    confirmed = {claim.subject for claim in registered.confirmed if claim.measure == PRESENCE.name}
+    for finding in findings:
+        if finding.subject in confirmed and not finding.confirmed:
+            finding.note = "The search did not confirm it, but a registered question about it was confirmed."
+            finding.verdict = UNKNOWN if finding.verdict == UNTARGETED else finding.verdict
 
 
 def _asked(question: Question, designs: Sequence[Design]) -> tuple[Answer, float, float]:

@@ -21,24 +21,22 @@ from xray_core.analysis.checks.unassigned import hold_back_unassigned
 from xray_core.analysis.claim import measured_coverage
 from xray_core.analysis.claims.merging import current, merged_effects, merged_findings, merged_prices
 from xray_core.analysis.claims.one_look import Analysed, analyze_look
-from xray_core.analysis.data import collection_health
 from xray_core.analysis.data.column_choices import Questions
 from xray_core.analysis.data.dataset import Dataset
-from xray_core.analysis.data.floor import with_floor
-from xray_core.analysis.data.intake import about_unused, asked_of_study, from_files
-from xray_core.analysis.data.study_tables import from_study
+from xray_core.analysis.data.intake import about_unused, from_files
 from xray_core.analysis.data.tables import listing
 from xray_core.analysis.data.when_to_test import EARLY_SHARE
 from xray_core.analysis.designs.algorithms import require_algorithm
-from xray_core.analysis.named.answering import answered
+from xray_core.analysis.named.answering import answered, point_to_answers
 from xray_core.analysis.note import Gravity, Note, advice, caveat, of_gravity
-from xray_core.analysis.results.deletion import deletion_results, waited
+from xray_core.analysis.results.deletion import deletion_results
 from xray_core.analysis.results.learning_curves import learning_curves
-from xray_core.analysis.results.price_cookie import Cookies, about_cookies, candidate_cookies
+from xray_core.analysis.results.material import Material, material_of
+from xray_core.analysis.results.price_cookie import Cookies, about_cookies
 from xray_core.analysis.results.price_notices import about_notices
 from xray_core.analysis.results.price_spread import about_unexplained, mark_spreads
 from xray_core.analysis.results.reaction_time import reaction_time
-from xray_core.analysis.results.result import Origin, Result, StudyFacts
+from xray_core.analysis.results.result import Origin, Result
 from xray_core.analysis.results.sandbox_score import score
 from xray_core.errors import XRayError
 from xray_core.progress import stage
@@ -77,35 +75,29 @@ def of_folder(
 
 
 def of_tables(dataset: Dataset, title: str, algorithm: str | None, seed: int | None) -> Result:
-    result = _analysed(Origin(title=title), dataset, algorithm, seed, Cookies({}))
-    return replace(result, notes=[*result.notes, _EXPORTED if dataset.record.is_of_a_study else _IMPORTED])
+    return of_material(Material(Origin(title=title), dataset), algorithm, seed)
 
 
 def of_study(
     study: Study, algorithm: str | None = None, seed: int | None = None, questions: Questions | None = None
 ) -> Result:
-    config, truth = study.config, study.setting("truth")
-    origin = Origin(
-        source="live" if config.live else "sandbox",
-        service=config.service,
-        title=config.title,
-        input_kind=config.input_kind,
-    )
-    collected = from_study(study)
-    dataset = asked_of_study(with_floor(collected) if config.people else collected, questions or Questions())
-    result = _analysed(origin, dataset, algorithm, seed, candidate_cookies(study))
-    facts = StudyFacts(
-        folder=study.folder,
-        site=config.site,
-        browsers=study.setting("browsers", []),
-        collection=collection_health.summary(study),
-        accuracy=score(result.findings, result.prices, truth, result.effects) if truth else None,
-        deletion=deletion_results(study, result.findings, result.effects)
-        if study.setting("deletion")
-        else None,
-        waited_after_deletion=waited(study) if study.setting("deletion") else None,
-    )
-    return replace(result, study=facts, versions={**study.runs()[-1]["versions"], **result.versions})
+    result, truth = of_material(material_of(study, questions), algorithm, seed), study.setting("truth")
+    if not (truth and result.study):
+        return result
+    accuracy = score(result.findings, result.prices, truth, result.effects)
+    return replace(result, study=replace(result.study, accuracy=accuracy))
+
+
+def of_material(material: Material, algorithm: str | None = None, seed: int | None = None) -> Result:
+    dataset, facts = material.dataset, material.facts
+    result = _analysed(material.origin, dataset, algorithm, seed, material.cookies)
+    if facts is None:
+        return replace(
+            result, notes=[*result.notes, _EXPORTED if dataset.record.is_of_a_study else _IMPORTED]
+        )
+    if material.removals:
+        facts = replace(facts, deletion=deletion_results(material.removals, result.findings, result.effects))
+    return replace(result, study=facts, versions={**facts.collected_with, **result.versions})
 
 
 def _analysed(
@@ -127,6 +119,8 @@ def _analysed(
         mark_stand_ins(look)
         mark_side_effects(look)
     findings, prices, effects = merged_findings(looks), merged_prices(looks), merged_effects(looks)
+    if registered:
+        point_to_answers(registered, findings)
     who_paid = mark_spreads(looks, prices)
     latest = [looks[position] for position in current(looks)]
     # Only the last period has every input.

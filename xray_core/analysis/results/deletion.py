@@ -36,6 +36,26 @@ class Deletion:
     q_dropped: float
 
 
+@dataclass(frozen=True)
+class Removals:
+    """What a deletion audit did, and what the accounts were then shown. The mappings go by account."""
+
+    outputs: Sequence[str]  # the findings that it tests
+    effects: Sequence[Sequence[str | None]]
+    before: Mapping[str, Sequence[str]]  # the inputs that an account had
+    removed: Mapping[str, Sequence[str]]
+    stuck: Mapping[str, Sequence[str]]  # their removal failed
+    seen: pd.DataFrame
+
+
+def removals(study: Study) -> Removals | None:
+    if not (planned := study.setting("deletion")):
+        return None
+    cells = study.cells("arrival", "done"), study.cells("removal", "done"), study.cells("removal", "failed")
+    seen = phase_observations(study, "deletion")
+    return Removals(planned["outputs"], planned.get("effects", []), *cells, seen)
+
+
 def waited(study: Study) -> tuple[float, float] | None:
     """The least and most seconds from an account's last removal to a page that it was then shown."""
     ((least, most),) = study.rows(
@@ -63,19 +83,17 @@ def key_of(claim: Claim) -> list[str | None]:
     return [claim.measure, claim.subject, claim.rule.units[0]]
 
 
-def deletion_results(study: Study, findings: Sequence[Finding], effects: Sequence[Claim]) -> list[Deletion]:
-    tested, keys = set(study.setting("deletion")["outputs"]), study.setting("deletion").get("effects", [])
+def deletion_results(done: Removals, findings: Sequence[Finding], effects: Sequence[Claim]) -> list[Deletion]:
+    tested, keys, seen = set(done.outputs), done.effects, done.seen
     outputs = [finding for finding in findings if finding.subject in tested and finding.verdict == TARGETED]
     of_text = [claim for claim in effects if key_of(claim) in keys]
     chosen = [*outputs, *map(_as_an_output, of_text)]
     rules = [finding.rule.spelt_out for finding in chosen]
-    seen = phase_observations(study, "deletion")
     if seen.empty or not chosen:
         return []
     counts = seen.groupby(["account", "output"], observed=True)["count"].sum().unstack(fill_value=0)
     accounts = list(counts.index)
-    before = study.cells("arrival", "done")
-    removed, stuck = study.cells("removal", "done"), study.cells("removal", "failed")
+    before, removed, stuck = done.before, done.removed, done.stuck
     held = [set(before.get(account, ())) for account in accounts]
     left = [had - set(removed.get(account, ())) for account, had in zip(accounts, held, strict=True)]
     # Where a removal failed, the input may or may not be there: such an account tells nothing.

@@ -132,12 +132,15 @@ class Period:
 class Evidence:
     """A result with its evidence."""
 
-    def __init__(self, result: Result, study: Study | None = None) -> None:
+    def __init__(
+        self, result: Result, study: Study | None = None, published: Mapping[int, StoredPage] | None = None
+    ) -> None:
+        """A published folder has no study, but lists its pages."""
         self.result, self._dataset = result, result.dataset
         self.periods = [Period(look) for look in result.looks]
-        self.pages = _stored_pages(study) if study else {}
+        self.pages = pages_of(study) if study else published or {}
+        self.is_published = published is not None
         self.pictures = stored_pictures(study) if study else {}  # by output, their hashes
-        self.conditions: list[str] = study.setting("conditions", []) if study else []  # of the factors
         self._folder = study.folder if study else Path()
         names = sorted({*result.accounts, *result.left_out})
         names += sorted({cluster for period in self.periods for cluster in period.accounts} - set(names))
@@ -188,7 +191,7 @@ def evidence_of(
         return Evidence(of_study(study, algorithm, seed, questions), study)
 
 
-def _stored_pages(study: Study) -> dict[int, StoredPage]:
+def pages_of(study: Study) -> dict[int, StoredPage]:
     rows = study.rows(
         """SELECT pages.id, account, round, strftime('%Y-%m-%d %H:%M:%S', pages.time, 'unixepoch'), sha256
         FROM pages JOIN visits ON visit = visits.id"""

@@ -38,8 +38,10 @@ class StudyFacts:
     site: str
     browsers: Sequence[Mapping[str, str]]
     collection: Mapping[str, Any]  # as `xray status` gives it
-    accuracy: Accuracy | None
-    deletion: Sequence[Deletion] | None
+    collected_with: Mapping[str, str]  # the versions
+    conditions: Sequence[str]  # that go with the factors
+    accuracy: Accuracy | None = None
+    deletion: Sequence[Deletion] | None = None
     waited_after_deletion: tuple[float, float] | None = None  # the least and the most, in seconds
 
 

@@ -11,6 +11,7 @@ from typing import Any
 from xray_core.analysis.data.study_tables import observations
 from xray_core.analysis.results.analyzing import of_study
 from xray_core.analysis.results.document import Row, as_document
+from xray_core.analysis.results.result import Result
 from xray_core.engine.false_discoveries import FALSE_DISCOVERY_RATE
 from xray_core.errors import XRayError
 from xray_core.model import Page, Reading
@@ -37,6 +38,7 @@ class Verification:
     pages_read_otherwise: int = 0  # by today's parser
     results_otherwise: int = 0  # by today's engine
     no_longer_confirmed: list[str] = field(default_factory=list)
+    result: Result | None = None  # as it is derived today
 
 
 def verify_study(study: Study, parse: Callable[[Page], Reading], advance: Callable[[], None]) -> Verification:
@@ -59,7 +61,8 @@ def verify_study(study: Study, parse: Callable[[Page], Reading], advance: Callab
         )
     if holds is None:
         found.damage += _miscounted(study, stored)
-    derived = as_document(of_study(study))
+    found.result = of_study(study)
+    derived = as_document(found.result)
     for table in ("findings", "prices"):
         old, new = (
             {(row["output"], row.get("currency")): row for row in d[table]} for d in (stored, derived)

@@ -25,6 +25,7 @@ from xray_core.progress import stage
 from xray_core.report import deletion_sentences, output_sentences, study_sentences
 from xray_core.report.headline import headline
 from xray_core.report.html import answers, collection, output_list, pictures
+from xray_core.report.html.checksum import with_checksum
 from xray_core.report.outline import Outline, how_many, what_differed
 from xray_core.report.outputs import Listed, OutputResult, in_words, results_by_output, tally
 from xray_core.report.plots import differences, drawing
@@ -71,7 +72,7 @@ def write_report(
     gallery, of_outputs = Gallery(evidence, outline, found), _plots_of_outputs(evidence, results)
     stage("Writing the report")
     page = _render(evidence, outline, results, found, gallery, of_outputs, with_pictures=with_pictures)
-    write_text(path, page)
+    write_text(path, with_checksum(page))
     if plots:
         stage("Saving the plots")
         pen = drawing.Pen(evidence)

@@ -1,0 +1,1 @@
+"""A repeat of a study, set beside the first."""

@@ -1,0 +1,127 @@
+"""What held, changed, stopped or is new. Each of those has a test: not to be confirmed again says nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum, auto
+
+import numpy as np
+
+from xray_core.analysis.repeats.across import Seen, Stated, seen_in, stated_results
+from xray_core.analysis.results.result import Result
+from xray_core.engine.effects.between_studies import is_gone, smaller_tail
+from xray_core.engine.false_discoveries import FALSE_DISCOVERY_RATE, benjamini_hochberg
+from xray_core.progress import stage
+from xray_core.spelling import grouped
+
+_FOR_FALLS = 0.8  # of the one in twenty; rises have the rest
+_WORTH_TELLING = 0.1  # of the size, since a steady price makes the least change certain
+_FEW = 0.5  # of the other study's outputs a visit
+
+
+class Fate(StrEnum):
+    STOPPED = auto()
+    CHANGED = auto()
+    NEW = auto()
+    HELD = auto()
+    UNSETTLED = auto()
+    NEWLY_CONFIRMED = auto()  # the first study does not rule out that it was there
+    UNTESTED = auto()
+
+
+@dataclass
+class Repeated:
+    """A result of one study, and what the other makes of it."""
+
+    stated: Stated
+    own: Seen | str
+    other: Seen | str
+    confirmed_there: bool  # by the other's own search
+    q_there: float = 1.0
+    q_smaller: float = 1.0
+    q_larger: float = 1.0
+    fate: Fate = Fate.UNTESTED
+
+    @property
+    def of_the_repeat(self) -> bool:
+        return self.fate in (Fate.NEW, Fate.NEWLY_CONFIRMED)
+
+    @property
+    def sides(self) -> tuple[Seen | str, Seen | str]:
+        """In the first study, and in the repeat."""
+        return (self.other, self.own) if self.of_the_repeat else (self.own, self.other)
+
+    @property
+    def is_there(self) -> bool:
+        return self.confirmed_there or self.q_there <= FALSE_DISCOVERY_RATE
+
+    @property
+    def is_smaller(self) -> bool:
+        return self.q_smaller <= FALSE_DISCOVERY_RATE
+
+
+def repeated(first: Result, second: Result) -> list[Repeated]:
+    stage("Testing each study's results in the other")
+    earlier, later = stated_results(first), stated_results(second)
+    old = _tested(earlier, first, second)
+    new = [each for each in _tested(later, second, first) if not _among(each.stated, earlier)]
+    for each in new:
+        each.fate = Fate.NEW if each.fate is Fate.STOPPED else Fate.NEWLY_CONFIRMED
+    return sorted([*old, *new], key=lambda each: list(Fate).index(each.fate))
+
+
+def shows_far_less(result: Result, than: Result) -> bool:
+    """As when a parser has broken, or accounts are blocked. Then everything would seem to have stopped."""
+    return _shown_a_visit(result) < _FEW * _shown_a_visit(than)
+
+
+def _shown_a_visit(result: Result) -> float:
+    seen = result.dataset.observations
+    visits = len(seen.drop_duplicates([name for name in ("account", "round") if name in seen]))
+    return float((seen["output"] != "").sum() / visits)
+
+
+def _among(stated: Stated, others: Sequence[Stated]) -> bool:
+    return any(stated.says_the_same(other) for other in others if other.outcome == stated.outcome)
+
+
+def _tested(results: Sequence[Stated], own: Result, other: Result) -> list[Repeated]:
+    theirs = {alike[0].outcome: alike for alike in grouped(stated_results(other), lambda each: each.outcome)}
+    every = [
+        Repeated(each, seen_in(own, each), seen_in(other, each), _among(each, theirs.get(each.outcome, [])))
+        for each in results
+    ]
+    p = np.array(list(map(_p_values, every))).reshape(-1, 3) / [1, _FOR_FALLS, 1 - _FOR_FALLS]
+    q = np.column_stack([benjamini_hochberg(column) for column in p.T])
+    doubtful = shows_far_less(other, own)
+    for each, row in zip(every, q.tolist(), strict=True):
+        each.q_there, each.q_smaller, each.q_larger = row
+        each.fate = _fate(each, doubtful=doubtful)
+    return every
+
+
+def _p_values(each: Repeated) -> tuple[float, float, float]:
+    """That it is there too, that it is smaller there, and that it is larger."""
+    own, other, direction = each.own, each.other, each.stated.direction
+    if isinstance(own, str) or isinstance(other, str):
+        return 1, 1, 1
+    there = other.p_value(direction) if direction * other.sized.size > 0 else 1
+    return (
+        there,
+        smaller_tail(own.sized, other.sized, direction),
+        smaller_tail(other.sized, own.sized, direction),
+    )
+
+
+def _fate(each: Repeated, *, doubtful: bool) -> Fate:
+    own, other, direction = each.own, each.other, each.stated.direction
+    if isinstance(own, str) or isinstance(other, str):
+        return Fate.HELD if each.confirmed_there else Fate.UNTESTED
+    sizeable = abs(own.sized.size - other.sized.size) >= _WORTH_TELLING * abs(own.sized.size)
+    if each.is_there:
+        differs = min(each.q_smaller, each.q_larger) <= FALSE_DISCOVERY_RATE
+        return Fate.CHANGED if differs and sizeable else Fate.HELD
+    if doubtful or not (each.is_smaller and sizeable):
+        return Fate.UNSETTLED
+    return Fate.STOPPED if is_gone(own.sized, other.sized, direction) else Fate.CHANGED

@@ -1,0 +1,28 @@
+"""The published files that follow from the tables. Publishing and verifying both make them here."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from xray_core.analysis.data.export import export_inputs, export_windows
+from xray_core.analysis.results.analyzing import of_material
+from xray_core.analysis.results.evidence import Evidence
+from xray_core.analysis.results.result import Result
+from xray_core.files.writing import write_text
+from xray_core.publishing.data_files import Contents, stored_pages
+from xray_core.publishing.prose import for_reply, methods_box, read_me
+from xray_core.report.html.page import REPORT, write_report
+from xray_core.report.spreadsheets import export_results
+
+
+def write_derived(contents: Contents, out: Path) -> Result:
+    result = of_material(contents.material)
+    evidence = Evidence(result, published=stored_pages(contents.pages))
+    export_results(result, out)
+    export_inputs(result.dataset, out)
+    export_windows([(look.window, look.tables) for look in result.looks], out)
+    write_report(evidence, out / REPORT)
+    write_text(out / "methods.txt", methods_box(evidence))
+    write_text(out / "for-reply.txt", for_reply(evidence))
+    write_text(out / "README.txt", read_me(evidence, contents.left_out))
+    return result
