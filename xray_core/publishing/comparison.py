@@ -100,7 +100,7 @@ def _about_design(a: Result, b: Result) -> Iterator[str]:
             yield f"The {what} differ: {first or 'none'} at first, and {second or 'none'} in the repeat."
     for name, own, other in (("first study", a, b), ("repeat", b, a)):
         if extra := [title for key, title in own.inputs.items() if key not in other.inputs]:
-            yield f"Only the {name} had {listing(extra)}. Inputs compete, so that can change the others' sizes."
+            yield f"Only the {name} had {listing(extra)}. Inputs compete, which can change sizes."
     if a.inputs.keys() == b.inputs.keys() and sorted(map(sorted, a.groups)) != sorted(map(sorted, b.groups)):
         yield "The inputs were placed in other groups."
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from math import inf, isfinite
 from typing import Any
 
-from xray_core.analysis.measures.measure import titled
+from xray_core.analysis.measures.measure import Scale, titled
 from xray_core.analysis.named.outcomes import effect_named
 from xray_core.analysis.repeats.across import Seen
 from xray_core.analysis.repeats.comparing import Fate, Repeated
@@ -38,15 +39,17 @@ FATES = {
     ),
     Fate.UNTESTED: ("Not tested again", "The two studies cannot be compared on these."),
 }
-_SIZES = {"with": "inside", "without": "outside", "low": "low", "high": "high"}
+_SIZES = ("size", "low", "high")
 COLUMNS = [
     *("verdict", "measure", "column", "value", "title", "rule", "rule_text"),
     *(f"{study}_{key}" for study in ("first", "second") for key in _SIZES),
     *("q_again", "q_change", "note"),
 ]
 HOW_SIZED = (
-    "Both studies were analysed with today's XRay. Sizes compare like with like, visit by visit, so they can "
-    "differ from those in each study's own report. Only results with a proven cause are compared."
+    "Both studies were analysed with today's XRay, and only results with a proven cause are compared. A "
+    "difference is between what accounts with the input were shown and what they would have been without, so "
+    "it need not be the figure in a study's own report. For an output, it is in points of the share of "
+    "visits."
 )
 
 
@@ -82,7 +85,7 @@ def evidence(each: Repeated) -> str:
         f"The repeat {second}." if isinstance(second, str) else f"In the repeat {_size(second)}.",
     ]
     if each.fate in (Fate.STOPPED, Fate.CHANGED, Fate.NEW):
-        said.append(f"For the change, q {stated(min(each.q_smaller, each.q_larger))}.")
+        said.append(f"For the change, q {stated(each.q_change)}.")
     if each.fate is Fate.CHANGED and not each.is_there:
         said.append("Whether any of it is left is not settled.")
     if (
@@ -91,9 +94,9 @@ def evidence(each: Repeated) -> str:
         and each.stated.claim.measure in ("output", "share")
     ):
         said.append(
-            "Nobody was shown it at first, so it may not have been on offer."
+            "It may not have been on offer at first."
             if each.of_the_repeat
-            else "Nobody was shown it in the repeat, so it may be off the site, or have a new id."
+            else "It may be off the site altogether, or have a new id."
         )
     return " ".join(said)
 
@@ -101,9 +104,9 @@ def evidence(each: Repeated) -> str:
 def as_row(each: Repeated) -> dict[str, Any]:
     claim, outcome = each.stated.claim, each.stated.outcome
     sizes = {
-        f"{study}_{key}": getattr(seen.claim, name) if isinstance(seen, Seen) else None
+        f"{study}_{key}": value if isfinite(value) else None
         for study, seen in zip(("first", "second"), each.sides, strict=True)
-        for key, name in _SIZES.items()
+        for key, value in zip(_SIZES, seen.sizes if isinstance(seen, Seen) else (inf,) * 3, strict=True)
     }
     return {
         "verdict": str(each.fate),
@@ -114,15 +117,27 @@ def as_row(each: Repeated) -> dict[str, Any]:
         "rule": claim.rule.spelt_out,
         "rule_text": claim.rule.text,
         **sizes,
-        "q_again": each.q_there,
-        "q_change": min(each.q_smaller, each.q_larger),
+        "q_again": each.q_again,
+        "q_change": each.q_change,
         "note": evidence(each),
     }
 
 
 def _size(seen: Seen) -> str:
-    effect, claim = seen.found.effect, seen.claim
-    inside, outside = effect.amounts(claim)
-    of = " of the visits" * (claim.measure == "output")
-    interval = "" if seen.never_shown else f" (difference {effect.interval(claim)})"
-    return f"{inside}{of} against {outside}{interval}"
+    size, low, high = seen.sizes
+    if seen.never_shown:
+        return "it never appeared"
+    unit = " points" * (seen.found.effect.scale is Scale.SHARE)
+    interval = (
+        f" (95% interval {_spelt(seen, low)} to {_spelt(seen, high)})" if 1e-6 < high - low < inf else ""
+    )
+    return f"the difference was {_spelt(seen, size)}{unit}{interval}"
+
+
+def _spelt(seen: Seen, size: float) -> str:
+    scale = seen.found.effect.scale
+    if scale is Scale.SHARE:
+        spelt = f"{100 * min(1, max(-1, size)):+z.1f}"
+    else:
+        spelt = f"{size:+z.1%}" if scale is Scale.CHANGE else f"{size:+z,.2f}"
+    return spelt.replace("-", "−")

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from math import expm1
 
 from xray_core.analysis.claim import Claim, PriceClaim
-from xray_core.analysis.claims.about_effects import measured_claim
 from xray_core.analysis.claims.one_look import Analysed
 from xray_core.analysis.data.when_to_test import worth
-from xray_core.analysis.designs.rule_names import RuleNames
+from xray_core.analysis.measures.measure import Scale
 from xray_core.analysis.named.one_test import one_sided
 from xray_core.analysis.named.outcomes import Measured, Outcome, measured
 from xray_core.analysis.results.result import Result
-from xray_core.engine.effects.between_studies import Sized, sized
+from xray_core.engine.effects.account_gaps import Gaps, gaps
 from xray_core.engine.rules.verdicts import SUPPRESSED
 
 
@@ -53,8 +53,7 @@ class Stated:
 class Seen:
     """A result's numbers in one study."""
 
-    claim: Claim  # for its sizes and words
-    sized: Sized
+    gaps: Gaps
     look: Analysed
     found: Measured
     rule: Sequence[Sequence[int]]
@@ -62,6 +61,13 @@ class Seen:
     @property
     def never_shown(self) -> bool:
         return not self.found.numbers.value.any()
+
+    @property
+    def sizes(self) -> tuple[float, float, float]:
+        """The difference and its 95% interval. For prices they are fractions: 0.03 is 3% dearer."""
+        size, margin = self.gaps.size, self.gaps.margin
+        own = expm1 if self.found.effect.scale is Scale.CHANGE else float
+        return own(size), own(size - margin), own(size + margin)
 
     def p_value(self, direction: int) -> float:
         """That any of the rule's inputs moves the number this way."""
@@ -102,11 +108,9 @@ def seen_in(result: Result, stated: Stated) -> Seen | str:
     if not (found := measured(stated.outcome, look.observed)):
         return "has no such measurements"
     rule = [[look.tables.inputs.index(unit) for unit in clause] for clause in clauses]
-    claim = measured_claim(found.effect, found.reduced, 0, rule, RuleNames(look.design), look.design)
-    if not (claim and (size := sized(found.numbers, look.tables.schedule.scope(rule)))):
+    if not (measured_gaps := gaps(found.numbers, look.tables.schedule.scope(rule))):
         return "never had it for accounts with and without the input at one time"
-    claim.title = stated.claim.title
-    return Seen(claim, size, look, found, rule)
+    return Seen(measured_gaps, look, found, rule)
 
 
 def _tested_in(look: Analysed) -> set[str]:

@@ -10,12 +10,12 @@ import numpy as np
 
 from xray_core.analysis.repeats.across import Seen, Stated, seen_in, stated_results
 from xray_core.analysis.results.result import Result
-from xray_core.engine.effects.between_studies import is_gone, smaller_tail
+from xray_core.engine.effects.between_studies import could_be_gone, is_gone, smaller_tail
 from xray_core.engine.false_discoveries import FALSE_DISCOVERY_RATE, benjamini_hochberg
 from xray_core.progress import stage
 from xray_core.spelling import grouped
 
-_FOR_FALLS = 0.8  # of the one in twenty; rises have the rest
+_FOR_STOPS = 0.8  # of the one in twenty; other changes of size have the rest
 _WORTH_TELLING = 0.1  # of the size, since a steady price makes the least change certain
 _FEW = 0.5  # of the other study's outputs a visit
 
@@ -38,9 +38,8 @@ class Repeated:
     own: Seen | str
     other: Seen | str
     confirmed_there: bool  # by the other's own search
-    q_there: float = 1.0
-    q_smaller: float = 1.0
-    q_larger: float = 1.0
+    q_again: float = 1.0
+    q_change: float = 1.0
     fate: Fate = Fate.UNTESTED
 
     @property
@@ -54,11 +53,7 @@ class Repeated:
 
     @property
     def is_there(self) -> bool:
-        return self.confirmed_there or self.q_there <= FALSE_DISCOVERY_RATE
-
-    @property
-    def is_smaller(self) -> bool:
-        return self.q_smaller <= FALSE_DISCOVERY_RATE
+        return self.confirmed_there or self.q_again <= FALSE_DISCOVERY_RATE
 
 
 def repeated(first: Result, second: Result) -> list[Repeated]:
@@ -92,36 +87,38 @@ def _tested(results: Sequence[Stated], own: Result, other: Result) -> list[Repea
         Repeated(each, seen_in(own, each), seen_in(other, each), _among(each, theirs.get(each.outcome, [])))
         for each in results
     ]
-    p = np.array(list(map(_p_values, every))).reshape(-1, 3) / [1, _FOR_FALLS, 1 - _FOR_FALLS]
-    q = np.column_stack([benjamini_hochberg(column) for column in p.T])
+    again, smaller, larger, askable = np.array(list(map(_p_values, every))).reshape(-1, 4).T
+    gone = np.ones(len(every))
+    gone[askable > 0] = benjamini_hochberg(smaller[askable > 0] / _FOR_STOPS)
+    resized = benjamini_hochberg(2 * np.minimum(smaller, larger) / (1 - _FOR_STOPS))
     doubtful = shows_far_less(other, own)
-    for each, row in zip(every, q.tolist(), strict=True):
-        each.q_there, each.q_smaller, each.q_larger = row
+    for each, q_again, q_gone, q_resized in zip(every, benjamini_hochberg(again), gone, resized, strict=True):
+        each.q_again, each.q_change = float(q_again), float(min(q_gone, q_resized))
         each.fate = _fate(each, doubtful=doubtful)
     return every
 
 
-def _p_values(each: Repeated) -> tuple[float, float, float]:
-    """That it is there too, that it is smaller there, and that it is larger."""
+def _p_values(each: Repeated) -> tuple[float, float, float, bool]:
+    """That it is there too, that it is smaller there, and that it is larger; and whether it could be gone."""
     own, other, direction = each.own, each.other, each.stated.direction
     if isinstance(own, str) or isinstance(other, str):
-        return 1, 1, 1
-    there = other.p_value(direction) if direction * other.sized.size > 0 else 1
+        return 1, 1, 1, False
     return (
-        there,
-        smaller_tail(own.sized, other.sized, direction),
-        smaller_tail(other.sized, own.sized, direction),
+        other.p_value(direction) if direction * other.gaps.size > 0 else 1,
+        smaller_tail(own.gaps, other.gaps, direction),
+        smaller_tail(other.gaps, own.gaps, direction),
+        could_be_gone(own.gaps, other.gaps, direction),
     )
 
 
 def _fate(each: Repeated, *, doubtful: bool) -> Fate:
-    own, other, direction = each.own, each.other, each.stated.direction
+    own, other = each.own, each.other
     if isinstance(own, str) or isinstance(other, str):
         return Fate.HELD if each.confirmed_there else Fate.UNTESTED
-    sizeable = abs(own.sized.size - other.sized.size) >= _WORTH_TELLING * abs(own.sized.size)
+    sizeable = abs(own.gaps.size - other.gaps.size) >= _WORTH_TELLING * abs(own.gaps.size)
+    differs = sizeable and each.q_change <= FALSE_DISCOVERY_RATE
     if each.is_there:
-        differs = min(each.q_smaller, each.q_larger) <= FALSE_DISCOVERY_RATE
-        return Fate.CHANGED if differs and sizeable else Fate.HELD
-    if doubtful or not (each.is_smaller and sizeable):
+        return Fate.CHANGED if differs else Fate.HELD
+    if doubtful or not differs:
         return Fate.UNSETTLED
-    return Fate.STOPPED if is_gone(own.sized, other.sized, direction) else Fate.CHANGED
+    return Fate.STOPPED if is_gone(own.gaps, other.gaps, each.stated.direction) else Fate.CHANGED
