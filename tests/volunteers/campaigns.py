@@ -54,7 +54,8 @@ HOME = """<!doctype html><meta charset="utf-8"><title>Quillon Vantablack's shop<
 <div class="card" hidden><a href="/product/unseen"><h3>Never shown</h3></a></div>
 </section>
 <div class="ad">
-<a href="/out?who=Quillon&to=https%3A%2F%2Floans.example%2Fnow%3Fmail%3Dquillon%40mail.example">Loans</a></div>
+<a href="/out?who=Quillon&to=https%3A%2F%2Floans.example%2Fnow%3Fmail%3Dquillon%40mail.example">Loans</a>
+</div>
 <section class="orders"><div class="card"><a href="/order/1"><h3>Order of Quillon</h3></a></div></section>"""
 PRODUCT = """<!doctype html><meta charset="utf-8">
 <header>Hello, Quillon. Your credit: <b>$99.00</b></header>

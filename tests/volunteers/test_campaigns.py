@@ -2,7 +2,7 @@ import json
 import re
 
 import pytest
-from campaigns import ASKER, RECIPE, volunteers
+from campaigns import ASKER, RECIPE, everything_in, volunteers
 from typer.testing import CliRunner
 
 import xray_core
@@ -43,6 +43,20 @@ def test_a_rehearsal_gives_an_ordinary_study_whose_findings_are_the_sandboxs_rul
     assert {row["output"] for row in findings} <= topics.keys()
 
 
+@pytest.mark.parametrize("service", ["amazon", "assistant", "shop", "web", "youtube"])
+def test_each_service_can_be_rehearsed(service, tmp_path):
+    pytest.importorskip(f"xray_{service}")
+    said = run("rehearse", tmp_path, "--service", service, "--people", 10, "--days", 1)
+    assert re.search(r"SANDBOX.*: \d+ volunteers, [1-9]", said)
+
+
+@pytest.mark.parametrize(("service", "reason"), [("gmail", "mailboxes"), ("tiktok", "one at a time")])
+def test_a_service_with_no_page_to_share_is_refused(service, reason, tmp_path):
+    pytest.importorskip(f"xray_{service}")
+    with pytest.raises(XRayError, match=reason):
+        run("start", tmp_path, *ASKER, "--service", service, "--live")
+
+
 def test_the_start_says_how_many_people_it_takes_and_what_an_open_link_allows(start):
     said = start("--address", "https://study.example/ads")
     needed = xray_core.plan(["tent", "kayak"], stepped=True, rounds=7, people=True)["account"].nunique()
@@ -63,7 +77,6 @@ def test_the_start_says_how_many_people_it_takes_and_what_an_open_link_allows(st
         (("--address", "http://study.example"), {}, "without https"),
         (("--days", 1), {}, "a day before and a day after"),
         (("--days", 2), {"inputs": "abcde"}, "too much"),
-        ((), {"inputs": ()}, "nothing to compare"),
         (("--ask", "age=young"), {}, "two answers or more"),
         (("--step", "Do it"), {}, "needs {input}"),
         (("--cards", "a["), {}, "CSS selector"),
@@ -100,6 +113,47 @@ def test_a_campaign_with_no_inputs_shows_what_everybody_paid(start, tmp_path):
     result = xray_core.read_study(study)
     assert result.prices["gap"].tolist() == [pytest.approx(0.15)]
     assert "All 11 of the pages’ data were typed" in " ".join(result.caveats)
+
+
+def shared_by_each(study, shares):
+    """On the only day of a campaign, which then ends."""
+    with open_campaign(study) as campaign:
+        for number, share in enumerate(shares):
+            campaign.join(f"token {number}", "", {})
+            campaign.share(campaign.inbox.holder_of(f"token {number}"), 1, 0, share)
+        campaign.inbox.begin_next_day()
+        campaign.today()
+
+
+def test_a_campaign_with_no_inputs_counts_who_saw_what_and_shows_nothing_rare(start, tmp_path):
+    start(inputs=())
+    pages = [["Stove", *["Lamp"] * (number < 5), *["Insulin"] * (number < 4)] for number in range(12)]
+    shared_by_each(study := tmp_path / "study", [Share(typed=True, names=names) for names in pages])
+    assert xray("report", study, "--out", tmp_path / "out/report.html").returncode == 0
+    assert xray("export", study, "--out", tmp_path / "out/tables").returncode == 0
+    published = everything_in(tmp_path / "out").decode()
+    assert "12 volunteers shared what they saw, and no cause was tested</h1>" in published
+    assert "1 were shown to all 12 volunteers who shared, and 1 to fewer than half" in published
+    assert "“Stove” (12) and “Lamp” (5)" in published
+    assert "insulin" not in published.lower()
+
+
+def test_prices_that_the_floor_hides_are_not_reported_as_one_price_for_all(start, tmp_path):
+    start("--product", "https://shop.example/kettle", inputs=())
+    prices = [*["$20"] * 8, "$21", "$22", "$23"]
+    shared_by_each(tmp_path / "study", [Share(typed=True, price=price) for price in prices])
+    xray("report", tmp_path / "study", "--out", tmp_path / "report.html")
+    report = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "apart from any price that fewer than five of them saw</h1>" in report
+    assert "That removed 3 sightings of a price" in report
+
+
+def test_the_planner_trades_days_for_people_and_says_what_it_assumes():
+    said = run("plan", 10)
+    days, people = zip(*re.findall(r"in (\d+) days, about (\d+) people", said), strict=True)
+    assert days == ("5", "7", "14", "28")  # 4 would be more than two steps a day
+    assert sorted(map(int, people), reverse=True) == list(map(int, people))
+    assert "These are guesses" in said
 
 
 def test_a_withdrawal_that_a_kill_cut_short_is_finished_at_the_next_start(start, tmp_path):

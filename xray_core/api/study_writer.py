@@ -30,11 +30,12 @@ def new_study(
     factors: Mapping[str, Sequence[str]] | None = None,
     live: bool = False,
     seed: int | None = None,
+    title: str = "",
 ) -> None:
     """Make a study of people, with no account yet. With `inputs`, its design is stepped.
 
     `factors` has the levels of what people say about themselves. Nobody assigns those, so no result about
-    them is confirmed.
+    them is confirmed. `title` names the site in results, in place of the service's own.
     """
     place, service, fewest = Path(folder), plugin.service, 2 if inputs else 1
     if is_study(place):
@@ -44,7 +45,7 @@ def new_study(
     config = Config(
         id=secrets.token_hex(8),
         service=plugin.name,
-        title=service.title,
+        title=title or service.title,
         input_kind=service.input_kind,
         input_verb="got the step for",  # which is what was drawn, and so what a result is about
         site=service.site,

@@ -23,7 +23,8 @@ def about_people(study: Study) -> Iterator[Note]:
         yield caveat(
             "unassigned",
             f"Nobody assigned {joined(factors)}: people said that of themselves. Those who answered alike "
-            "are alike in other ways too, so a difference between them shows no cause.",
+            "are alike in other ways too, so a difference between them shows no cause. It is held "
+            "back, and never confirmed.",
         )
     sql = "SELECT count(*), total(arrival = 'done') FROM placement WHERE from_round < ?"
     asked, done = study.rows(sql, study.next_round())[0]

@@ -14,6 +14,7 @@ from dataclasses import replace
 import pandas as pd
 
 from xray_core.analysis.data.dataset import Dataset
+from xray_core.analysis.data.seen_by_most import seen_by_most
 from xray_core.analysis.note import Note, caveat
 from xray_core.errors import XRayError
 from xray_core.spelling import counted, joined
@@ -48,6 +49,9 @@ def with_floor(dataset: Dataset) -> Dataset:
     }
     placement, factors, unsaid = _without_small_groups(dataset.placement, record.factors, seen)
     dropped = _units(record.factors) - _units(factors)
+    notes = [*record.notes, _note(rare_outputs, int(rare_price.sum()), unsaid, words=record.has_text)]
+    if not (dataset.stepped or record.has_text):
+        notes += seen_by_most(seen, titles)
     record = replace(
         record,
         people=True,
@@ -55,7 +59,7 @@ def with_floor(dataset: Dataset) -> Dataset:
         factors=factors,
         units={unit: members for unit, members in record.units.items() if unit not in dropped},
         titles={key: title for key, title in record.titles.items() if key not in dropped},
-        notes=[*record.notes, _note(rare_outputs, int(rare_price.sum()), unsaid, words=record.has_text)],
+        notes=notes,
     )
     seen = seen.drop(columns=TITLE_SEEN, errors="ignore")
     # A step that nobody says that they did is tested all the same.

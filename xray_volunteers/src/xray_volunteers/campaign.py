@@ -6,11 +6,11 @@ So an analysis never sees half a day, and a person can mend what they sent until
 from __future__ import annotations
 
 import json
-import secrets
 import tempfile
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -27,13 +27,13 @@ from xray_core import (
     run_sandbox,
     write_study,
 )
-from xray_volunteers.drafting import Wishes, draft, refuse_mailboxes
-from xray_volunteers.inbox import Inbox, create_inbox, open_inbox
+from xray_volunteers.drafting import Wishes, draft, refuse_feeds, refuse_mailboxes
+from xray_volunteers.inbox import Inbox, create_inbox, hashed, open_inbox
 from xray_volunteers.shares import Share, by_name, check, outputs_of
 from xray_volunteers.terms import Terms
 
 MOST_VOLUNTEERS = 5000
-_EXAMPLE_STEPS = 6
+_EXAMPLE_STEPS, _LINKS_REMEMBERED = 6, 20_000
 _OPEN_LINK = (
     "Anyone with the link could join. So it cannot be ruled out that one person joined many times and made "
     "up what they sent, which could make a false finding."
@@ -56,6 +56,7 @@ def start_campaign(
     folder: Path, plugin: Plugin, inputs: Path | None, wishes: Wishes, starts: float, seed: int | None = None
 ) -> Terms:
     refuse_mailboxes(plugin)
+    refuse_feeds(plugin)
     items: Sequence[Item] = load_inputs(inputs, plugin) if inputs else []
     described = plugin
     if not wishes.live:
@@ -64,7 +65,17 @@ def start_campaign(
             if not items and wishes.days != 1:  # one day has no room for steps
                 items = sandbox.inputs[:_EXAMPLE_STEPS]
     terms = draft(described, items, wishes)
-    new_study(folder, plugin, items, rounds=terms.days, factors=terms.questions, live=terms.live, seed=seed)
+    title = terms.site if terms.live else ""  # the service's own may name an API, which people do not use
+    new_study(
+        folder,
+        plugin,
+        items,
+        rounds=terms.days,
+        factors=terms.questions,
+        live=terms.live,
+        seed=seed,
+        title=title,
+    )
     create_inbox(folder, terms, starts)
     return terms
 
@@ -84,7 +95,8 @@ class Campaign:
     def __init__(self, folder: Path, inbox: Inbox, study: StudyWriter, sandbox: SandboxRun | None) -> None:
         self.folder, self.inbox, self.terms, self.sandbox = folder, inbox, inbox.terms, sandbox
         self._study = study
-        self._identify = (study.plugin.directions() or Directions()).identify or str
+        identify = (study.plugin.directions() or Directions()).identify or str
+        self._identify = lru_cache(_LINKS_REMEMBERED)(identify)  # most links are seen by many people
         links = [*(ask.url for ask in self.terms.asks), *(step.link for step in self.terms.steps)]
         self._stand_ins = {link: sandbox.address(link) for link in links} if sandbox else {}
 
@@ -118,7 +130,7 @@ class Campaign:
             raise Refused(409, "This study is full. Thank you for offering.")
         if any(answer not in self.terms.questions.get(name, ()) for name, answer in answers.items()):
             raise Refused(400, "Choose among the answers that are offered, or give none.")
-        name = f"v{secrets.token_hex(6)}"
+        name = "v" + hashed(f"name/{token}")[:12]  # as random as the token, and a rehearsal can be repeated
         days = self._study.add_account(name, levels=answers)
         self.inbox.add_volunteer(name, token, invitation, max(today, 1), answers, days)
 

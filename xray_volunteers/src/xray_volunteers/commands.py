@@ -37,6 +37,25 @@ Asks = Annotated[list[str] | None, Option(metavar="NAME=A,B", help="An optional 
 Products = Annotated[list[str] | None, Option(metavar="URL", help="Ask for the price on this page.")]
 Step = Annotated[str, Option(metavar="WORDS", help="What to do for an input, with {input} for its name.")]
 
+_TO_CONFIRM = "To confirm about three targeted outputs in four, or more, it takes"
+
+
+@app.command()
+def plan(
+    steps: Annotated[int, Argument(metavar="STEPS", min=1, max=120, help="How many inputs you have.")],
+    days: Annotated[int | None, Option(metavar="N", min=2, max=60, help="By default, several.")] = None,
+) -> None:
+    """Say how many people a campaign takes."""
+    from xray_volunteers.drafting import days_for, fewest_days
+
+    fewest = fewest_days(steps)
+    lengths = [days_for(steps, days)] if days else sorted({max(fewest, each) for each in (4, 7, 14, 28)})
+    print(f"{_TO_CONFIRM}:")
+    for length in lengths:
+        people, assumptions = _planned(steps, length)
+        print(f"  in {length} days, about {people:,} people")
+    print(assumptions)
+
 
 @app.command()
 def start(
@@ -244,14 +263,21 @@ def _moment(text: str) -> float:
 
 def _outline(terms: Terms) -> str:
     where = terms.site if terms.live else f"a sandbox of {terms.site}"
-    what = {"cards": "what one page shows", "price": "prices", "answer": "answers"}[terms.asks[0].what]
-    return f"A campaign on {where}. Days: {terms.days}. Steps: {len(terms.steps)}. People share {what}."
+    what = {"cards": "what they see", "price": "the price", "answer": "answers"}[terms.asks[0].what]
+    pages = ", ".join(dict.fromkeys(ask.url for ask in terms.asks))
+    size = f"Days: {terms.days}. Steps: {len(terms.steps)}."
+    return f"A campaign on {where}. {size}\nPeople share {what} at {pages}"
 
 
 def _people_needed(terms: Terms) -> str:
     if not terms.steps:
-        return "With no steps, it shows no cause. A price counts only if at least 5 people see it."
-    ids = [step.input for step in terms.steps]
-    people = xray_core.plan(ids, stepped=True, rounds=terms.days, people=True)["account"].nunique()
+        return "With no steps, it shows no cause. Whatever fewer than 5 people see is left out."
+    people, assumptions = _planned(len(terms.steps), terms.days)
     more = " Optional questions take a share of the evidence, so find some more." * bool(terms.questions)
-    return f"It takes about {people:,} people to confirm typical targeting.{more}"
+    return f"{_TO_CONFIRM} about {people:,} people.{more}\n{assumptions}"
+
+
+def _planned(steps: int, days: int) -> tuple[int, str]:
+    """The number of people, and what that assumes."""
+    placement = xray_core.plan(list(map(str, range(steps))), stepped=True, rounds=days, people=True)
+    return placement["account"].nunique(), placement.attrs["assumptions"]

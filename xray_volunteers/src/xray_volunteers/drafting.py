@@ -6,6 +6,7 @@ import re
 import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from math import ceil
 from urllib.parse import urlsplit
 
 from selectolax.lexbor import LexborHTMLParser, SelectolaxError
@@ -43,17 +44,12 @@ class Wishes:
 
 def draft(plugin: Plugin, inputs: Sequence[Item], wishes: Wishes) -> Terms:
     directions = _overridden(plugin.directions() or Directions(), wishes)
-    steps = [_step(item, directions, wishes.step) for item in inputs]
     asks = _asks(directions)
+    steps = [_step(item, directions, wishes.step) for item in inputs]
     for link in (*(ask.url for ask in asks), *(step.link for step in steps)):
         _require_public_page(link)
     if not all(text.strip() for text in wishes.asker.model_dump().values()):
         raise XRayError("Volunteers must know who asks, and why. Fill in --who, --contact and --purpose.")
-    if not steps and asks[0].what != "price" and not wishes.about_people:
-        raise XRayError(
-            "With no inputs, there is nothing to compare but prices, or the answers to --ask. "
-            "Add --inputs FILE, --product URL or --ask."
-        )
     return Terms(
         id=secrets.token_hex(8),
         asker=wishes.asker,
@@ -61,7 +57,7 @@ def draft(plugin: Plugin, inputs: Sequence[Item], wishes: Wishes) -> Terms:
         site=plugin.service.title if directions.cards else _hosts(asks),
         live=wishes.live,
         invited=wishes.invited,
-        days=_days(len(steps), wishes.days),
+        days=days_for(len(steps), wishes.days),
         hours=wishes.hours,
         steps=steps,
         asks=asks,
@@ -80,6 +76,14 @@ def refuse_mailboxes(plugin: Plugin) -> None:
     for each in (service, *(load_service(part.service).service for part in service.parts.values())):
         if each.input_kind == "email":
             raise _mailbox(each.title)
+
+
+def refuse_feeds(plugin: Plugin) -> None:
+    if plugin.service.habits:
+        raise XRayError(
+            f"On {plugin.service.title}, outputs pass by one at a time, so there is no page that volunteers "
+            "could share. Audit it with test accounts, through `xray run`."
+        )
 
 
 def _mailbox(name: str) -> XRayError:
@@ -144,7 +148,8 @@ def _step(item: Item, directions: Directions, wording: str) -> Step:
     elif item.id.startswith(("http://", "https://")):
         words, link = f"Open “{title}”", item.id
     else:
-        words, link = "", next(iter(directions.products), directions.page)
+        words, link = "", ""
+    link = link or next(iter(directions.products), directions.page)
     if wording and "{input}" not in wording:
         raise XRayError('--step needs {input} where the input\'s name goes, as in --step "Save {input}".')
     if not (words := wording.replace("{input}", title) or words):
@@ -155,13 +160,17 @@ def _step(item: Item, directions: Directions, wording: str) -> Step:
     return Step(input=item.id, title=title, words=words, link=link)
 
 
-def _days(steps: int, wanted: int | None) -> int:
+def fewest_days(steps: int) -> int:
+    return max(2, ceil(steps / MOST_STEPS_A_DAY))
+
+
+def days_for(steps: int, wanted: int | None) -> int:
     if not steps:
         return wanted or 1
-    days = wanted or max(USUAL_DAYS, steps)
+    days = wanted or min(max(USUAL_DAYS, steps), MOST_DAYS)
     if days < 2:
         raise XRayError("Steps need a day before and a day after. Give --days 2 or more.")
-    if days > MOST_DAYS or steps > MOST_STEPS_A_DAY * days:
+    if days > MOST_DAYS or days < fewest_days(steps):
         raise XRayError(
             f"{steps:,} inputs in {days:,} days is too much. The limits are {MOST_STEPS_A_DAY} steps a "
             f"day on average, and {MOST_DAYS} days. Take fewer inputs, or change --days."

@@ -100,13 +100,14 @@ class _Crowd:
             outputs = (each for page in account.collect_outputs() for each in account.read(page).outputs)
             answer = next((each.text for each in outputs if each.question == ask.question), "")
             return {"typed": True, "answer": answer[:LONGEST_ANSWER]} if answer else None
+        if ask.what == "cards" and not self._terms.cards:  # they may stand in frames, which the plugin opens
+            shown = account.read(next(iter(account.collect_outputs()))).outputs[:MOST_CARDS]
+            names = [each.title[:LONGEST_LINE] for each in shown if each.title]
+            return {"typed": True, "names": names} if names else None
         reading = account.read(account.open(self._sandbox.address(ask.url)))
         if ask.what == "price":
             price = reading.subject and reading.subject.price
             return {"typed": person.types, "price": f"{price.amount} {price.currency}"} if price else None
-        if not self._terms.cards:
-            names = [each.title[:LONGEST_LINE] for each in reading.outputs[:MOST_CARDS] if each.title]
-            return {"typed": True, "names": names} if names else None
         cards = self._cards(reading.outputs)[:MOST_CARDS]
         return {"typed": False, "cards": cards} if cards else None
 

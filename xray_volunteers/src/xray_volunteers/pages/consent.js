@@ -33,7 +33,7 @@ export function termsInWords() {
       list(steps.map((step) => step.words)),
       notice(
         b("These steps will change what you are shown. "),
-        "Ads, suggestions or prices may change, here and on other sites, and may stay changed after the study. ",
+        "Ads, suggestions or prices may change, on that site and on others, and may stay changed after the study. ",
         "Others who use your account or your device may see that. Skip any step that you would not want them to see.",
       ),
     ],
@@ -45,7 +45,8 @@ export function termsInWords() {
       Object.keys(terms.questions).length > 0 && "Your answers to the optional questions, if you give any.",
     ),
     p(
-      "You see everything before it is sent. Whole pages and cookies are never sent, and your name and email address are kept out. ",
+      "You see everything before it is sent. Whole pages and cookies are never sent, and the study is not told who you are. ",
+      what !== "price" && "If your name or an email address is noticed in something that you share, it is taken out first. Please check for that too. ",
       "Like any website, the study’s server sees your network address, but the study does not keep it.",
     ),
     h2("What happens to it"),
@@ -63,11 +64,12 @@ function whatIsShared() {
   if (what === "price") return "The price that you saw.";
   if (what === "answer") return "The answer that you paste. You can delete any part of it first.";
   const typed = "The names of the ads or suggestions that you type.";
+  const instead = (way, words) => `If you ${way} instead: ${words[0].toLowerCase()}${words.slice(1)}`;
   if (!terms.cards.length) return typed;
   const details = new Set(terms.cards.flatMap((sort) => [...(sort.price ? ["price"] : []), ...Object.keys(sort.attributes)]));
   const parts = ["title", "link", ...details].join(", ");
   const read = `For each ad or suggestion that you leave ticked: its ${parts} and place on the page. Also, how many you struck out.`;
-  return reader ? [read, `If you type them instead: ${typed.toLowerCase()}`] : [typed, `If you use the browser extension instead: ${read.toLowerCase()}`];
+  return reader ? [read, instead("type them", typed)] : [typed, instead("use the browser extension", read)];
 }
 
 export const nameField = (input) =>

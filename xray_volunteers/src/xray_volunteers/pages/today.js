@@ -59,5 +59,6 @@ function stepBox(step, state, address, put) {
     choice.setAttribute("aria-pressed", said === state);
     return choice;
   });
-  return box(h3(step.words), row(link("Go there", address(step.link))), row(choices), status);
+  const controls = [row(link("Go there", address(step.link))), row(choices)];
+  return box(h3(step.words), make("div", { role: "group", "aria-label": step.words }, controls), status);
 }
