@@ -1,7 +1,7 @@
 """Stepped audits of simulated people: python -m benchmarks.crowds [power|planner|speed]...
 
 `power` gives the share of the targeting that is confirmed, and the false findings when a step makes people
-give up. `planner` checks the number of people that `xray plan --people` advises. `speed` times a study of
+give up. `planner` checks the number of people that `xray volunteers plan` advises. `speed` times a study of
 1,000 people beside a fixed analysis of the same rows, in processor time.
 """
 
@@ -69,10 +69,12 @@ def power() -> None:
         print(f"{count} people, 6 steps, 7 days: {share_confirmed(count, 6, 7, 20)[1]:.0%} confirmed")
     for quits in (0, 0.2, 0.5):
         results = [audit(seed, 100, 6, 7, gain=0, quits=quits) for seed in range(100)]
-        false = sum(each.findings["confirmed"].any() or each.effects["confirmed"].any() for each in results)
+        outputs = sum(each.findings["confirmed"].any() for each in results)
+        effects = sum(each.effects["confirmed"].any() for each in results)
         named = sum(any("dropped out once 'step-05'" in note for note in each.notes) for each in results)
         print(
-            f"No targeting, {quits:.0%} quit at one step: {false} of 100 confirm something, {named} name it"
+            f"No targeting, {quits:.0%} quit at one step. Of 100 audits, {outputs} confirm an output, "
+            f"{effects} an effect, and {named} name the step"
         )
 
 

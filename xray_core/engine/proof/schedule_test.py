@@ -28,8 +28,11 @@ _ROUNDING = 1e-13  # allowed for the Fourier transform's error
 _Tables = TypeVar("_Tables", Floats, Ints)
 
 
-def schedule_tail(tables: Floats, inputs: Ints, schedule: Schedule) -> Floats:
-    """For each table (accounts by rounds) and input, the chance that other rounds would score as high."""
+def schedule_tail(tables: Floats, inputs: Ints, schedule: Schedule, level: float = 0) -> Floats:
+    """For each table (accounts by rounds) and input, the chance that other rounds would score as high.
+
+    If it will only be compared with a `level`, no more shuffles are made than that takes.
+    """
     as_drawn = bool(schedule.draws) or np.bincount(schedule.blocks).min() >= AS_GOOD_AS_DRAWN
     if as_drawn and not schedule.draws:
         tables = _less_block_means(tables, schedule.blocks)
@@ -44,7 +47,7 @@ def schedule_tail(tables: Floats, inputs: Ints, schedule: Schedule) -> Floats:
         for index in np.unique(inputs).tolist():
             rows = inputs == index
             work = tuning.SHUFFLE_WORK * rows.mean()
-            tails[rows] = _shuffled_tail(grades[rows], totals[rows], schedule, index, work)
+            tails[rows] = _shuffled_tail(grades[rows], totals[rows], schedule, index, work, level)
     return np.clip(tails, 1e-300, 1)
 
 
@@ -123,13 +126,15 @@ def redrawn(schedule: Schedule, index: int, count: int, rng: np.random.Generator
     return rounds
 
 
-def _shuffled_tail(grades: Ints, totals: Ints, schedule: Schedule, index: int, work: float) -> Floats:
+def _shuffled_tail(
+    grades: Ints, totals: Ints, schedule: Schedule, index: int, work: float, level: float
+) -> Floats:
     """Count the shuffles that score as high, with more of them for the tables that few have matched."""
     rng = np.random.default_rng(index)
     flat = grades.reshape(len(grades), -1).astype(np.float32)
     as_high, tried = np.zeros((2, len(grades)))
     for stage in tuning.SHUFFLES:
-        rows = np.flatnonzero(as_high < ENOUGH_AS_HIGH)
+        rows = np.flatnonzero(np.maximum(as_high, level * tried) < ENOUGH_AS_HIGH)
         count = max(tuning.SHUFFLES[0], min(stage, int(work / max(1, flat[rows].size))))
         for batch in batches(count * bool(len(rows)), flat.shape[1]):
             rounds = redrawn(schedule, index, batch.stop - batch.start, rng)

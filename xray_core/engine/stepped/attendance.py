@@ -14,7 +14,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from xray_core.engine.arrays import Bools, Floats, Ints
+from xray_core.engine.arrays import Bools, Ints
 from xray_core.engine.effects.changes import own_swings, response
 from xray_core.engine.effects.measurements import Measurements, measurements
 from xray_core.engine.false_discoveries import FALSE_DISCOVERY_RATE
@@ -29,26 +29,20 @@ def attendance(schedule: Schedule) -> Measurements:
 
 
 def inputs_that_stop_visits(schedule: Schedule) -> Bools:
-    return stopping_tails(schedule) * max(1, schedule.distinct) <= FALSE_DISCOVERY_RATE
-
-
-def stopping_tails(schedule: Schedule) -> Floats:
-    """A p-value for each input."""
-    tails, inputs = np.ones(schedule.inputs), np.flatnonzero(schedule.varies)
+    stopping, inputs = np.zeros(schedule.inputs, bool), np.flatnonzero(schedule.varies)
     if schedule.visited.all() or not len(inputs):
-        return tails
+        return stopping
     last = _last_visits(schedule)[:, None]
     before_last = last - np.arange(schedule.rounds + 1)  # accounts by arrivals
     # The day before may have been missed anyway, and some do the step and its visit before they give up.
     at_once = (2 * (before_last == -1) + np.isin(before_last, (-2, 0))) * (last < schedule.rounds - 1)
     missed = own_swings(-np.nan_to_num(attendance(schedule).scores[0]))[0]
     from_then_on = missed @ response(schedule.rounds, 0, 1.0).T
-    each = [
-        schedule_tail(np.repeat(table[None] * 1.0, len(inputs), axis=0), inputs, schedule)
-        for table in (at_once, from_then_on)
-    ]
-    tails[inputs] = np.minimum(len(each) * np.min(each, axis=0), 1)
-    return tails
+    level = FALSE_DISCOVERY_RATE / (2 * len(inputs))
+    for table in (at_once, from_then_on):
+        for_each_input = np.repeat(table[None] * 1.0, len(inputs), axis=0)
+        stopping[inputs] |= schedule_tail(for_each_input, inputs, schedule, level) <= level
+    return stopping
 
 
 def _last_visits(schedule: Schedule) -> Ints:
