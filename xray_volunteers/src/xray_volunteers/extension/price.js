@@ -1,13 +1,16 @@
 /**
  * Runs in the site's tab, so it can use nothing from outside itself. It returns one amount and its sign: the
- * largest in print near the product's name, or the one at the investigator's selector. The person checks it.
+ * one at the investigator's selector, or else the largest in print near the product's name, with a preference
+ * for one that the page also declares to search engines. The person checks it.
  */
 export function readPrice({ price: selector }) {
-  const SIGN = "(?:[A-Z]{0,3}\\p{Sc}|[A-Z]{3}|kr\\.?|zł|Kč|Ft|lei|Rs\\.?|руб\\.?|грн\\.?|円|元|원)";
+  const WORDS = [...Intl.supportedValuesOf("currency"), "kr", "kn", "zł", "Kč", "Ft", "lei", "Rs", "руб", "грн"].join("|");
+  const SIGN = `(?:[A-Z]{0,3}\\p{Sc}|(?<!\\p{L})(?:${WORDS})(?!\\p{L})\\.?|円|元|원)`;
   const NUMBER = "\\d(?:[\\d.,' ]*\\d)?";
   const AMOUNT = new RegExp(`${SIGN} ?${NUMBER}|${NUMBER} ?${SIGN}`, "gu");
   const LONGEST_TAG = 40; // characters
   const PIXELS_FOR_A_POINT = 40; // of distance from the name, that count as much as one of font size
+  const POINTS_IF_DECLARED = 20;
 
   function shown(node) {
     if (node.nodeType === Node.TEXT_NODE) return node.data;
@@ -23,6 +26,12 @@ export function readPrice({ price: selector }) {
     return Boolean(element) && (getComputedStyle(element).textDecorationLine.includes("line-through") || isStruck(element.parentElement));
   }
 
+  // However it is written, an amount has the same digits, but for zeros at its end.
+  const digits = (amount) => amount.replace(/\D/g, "").replace(/^0+|0+$/g, "");
+  const inScripts = [...document.querySelectorAll('script[type="application/ld+json"]')].flatMap(({ text }) => text.match(/"price" *: *"?[\d.,]+/g) ?? []);
+  const inTags = [...document.querySelectorAll('[itemprop="price"], meta[property$="price:amount"]')].map((tag) => tag.getAttribute("content") ?? tag.textContent);
+  const declared = new Set([...inScripts, ...inTags].map(digits));
+
   const name = [...document.querySelectorAll("h1")].find((heading) => heading.checkVisibility())?.getBoundingClientRect().bottom ?? 0;
   let best = null;
   for (const element of document.querySelectorAll(selector || "body *:not(header *, nav *, footer *, a *)")) {
@@ -36,7 +45,8 @@ export function readPrice({ price: selector }) {
     // Words beside an amount, such as "members" or "a month", mostly make it another price.
     const beside = (element.parentElement.innerText ?? "").replace(/\s+/g, " ").trim();
     const isQualified = /\p{L}{4}/u.test(text) || (beside.length <= LONGEST_TAG && /\p{L}{4}/u.test(beside.split(text)[0]));
-    const points = size - distance / PIXELS_FOR_A_POINT - (isQualified ? size / 3 : 0);
+    const isDeclared = declared.has(digits(amounts[0]));
+    const points = size - distance / PIXELS_FOR_A_POINT + (isQualified ? -size / 3 : isDeclared * POINTS_IF_DECLARED);
     if (!best || (!selector && points > best.points)) best = { price: amounts[0], points };
   }
   return best && { price: best.price };
