@@ -34,7 +34,7 @@ PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("xray
 LEFT_OUT = {
     "needs a live site": r"^xray .*--live\b",
     "needs a person": r"^(xray login|keyring set) ",
-    "never ends": r"^(xray serve |xray run .*--every\b|dask scheduler\b)",
+    "never ends": r"^(xray (volunteers )?serve |xray run .*--every\b|dask scheduler\b)",
     "needs another machine": r"^(dask worker |xray .*--scheduler\b)",
     "installs packages": r"^(pip install |scripts/(demo|install|lint|matrix|released-plugins|test|wheels)\b)",
 }
@@ -86,13 +86,26 @@ def help_of(*command):
     return done.stdout
 
 
+def command_in(arguments):
+    """The command that the arguments of `xray` name, which a package may have added, and the rest of them."""
+    name, *rest = arguments
+    group = XRAY
+    for added in entry_points(group="xray.commands", name=name):
+        group = get_command(added.load())
+        if not rest:
+            return group, []
+        name, *rest = rest
+    assert name in group.commands, arguments
+    return group.commands[name], rest
+
+
 def check_command(words, services):
     """Check a command and its flags without running it."""
     assert not [word for word in words if re.match(r"[|&;<>]|\d>", word)], f"No shell runs {words}"
     program, *arguments = words
     if program == "xray":
-        assert arguments[0] in XRAY.commands, words
-        given = XRAY.commands[arguments[0]].make_context(arguments[0], arguments[1:]).params
+        command, rest = command_in(arguments)
+        given = command.make_context(command.name, rest).params
         assert given.get("service") in {None, *services}, words
     elif is_left_out(words):
         known = read(ROOT / program) if program.startswith("scripts/") else help_of(program, arguments[0])
@@ -227,8 +240,8 @@ def test_no_command_hides_outside_an_sh_block(page):
 def test_commands_within_sentences_exist(page):
     prose = BLOCK.sub("", read(page))
     for name, rest in re.findall(r"`xray\s+([a-z][\w-]*)([^`]*)`", prose):
-        assert name in XRAY.commands
-        flags = {flag for each in XRAY.commands[name].params for flag in each.opts + each.secondary_opts}
+        command, _ = command_in([name, *rest.split()])
+        flags = {flag for each in command.params for flag in each.opts + each.secondary_opts}
         assert set(re.findall(r"--[\w-]+", rest)) <= flags, f"xray {name}{rest}"
     for script in re.findall(r"`python (\S+\.py)", prose):
         assert (ROOT / script).is_file()
