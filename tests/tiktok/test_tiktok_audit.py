@@ -1,5 +1,6 @@
 import csv
 import json
+import shutil
 import sqlite3
 import subprocess
 import time
@@ -85,6 +86,17 @@ def test_reparsing_and_verifying_count_the_same_videos(small):
     assert verified.returncode == 0, verified.stdout + verified.stderr
     assert xray("reparse", study).stderr.count("0 of ") == 1
     assert exported(study)["observations"] == tables["observations"]
+
+
+@pytest.mark.long
+def test_an_added_habit_names_its_topic_in_the_earlier_rounds_too(small, tmp_path):
+    study = shutil.copytree(small[0], tmp_path / "study")
+    (tmp_path / "more.txt").write_text("#fyp\n")
+    assert xray("add", study, "--inputs", tmp_path / "more.txt").returncode == 0
+    audit("tiktok", "--study", study, "--rounds", 5)
+    rows = exported(study)["observations"]
+    assert {row["round"] for row in rows if row["topic"] == "#fyp"} >= set("12345")
+    assert xray("verify", study).returncode == 0
 
 
 @pytest.mark.long

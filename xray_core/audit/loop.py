@@ -16,6 +16,7 @@ from xray_core.audit.conclude import conclude
 from xray_core.audit.confirm_start import introduce
 from xray_core.audit.factors import signed_in_earlier
 from xray_core.audit.fill import fill_accounts
+from xray_core.audit.habits import take_in_habits
 from xray_core.audit.match import matched_groups, scout_inputs
 from xray_core.audit.place import add_tracked_inputs, place_inputs
 from xray_core.audit.plan import plan_study
@@ -49,8 +50,7 @@ def run_steps(
         sandbox.learn(list(study.inputs()))
         study.set("truth", sandbox.truth(list(study.inputs().values())))
     if plugin.service.habits:
-        study.set("habits", True)
-        study.set("output_noun", plugin.service.output_noun)
+        take_in_habits(study, plugin, progress)
     if study.setting("deletion"):
         return
     preflight(dispatcher, plugin)

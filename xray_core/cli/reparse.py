@@ -14,6 +14,7 @@ def reparse(
     An --option given here, such as a corrected selector, becomes the study's.
     """
     from xray_core.audit.conclude import conclude
+    from xray_core.audit.habits import parser_of
     from xray_core.audit.start_workers import adopt_options
     from xray_core.plugins.plugin import from_command_line, provenance
     from xray_core.report.terminal.progress import TerminalProgress
@@ -29,6 +30,6 @@ def reparse(
         with study.transaction(), progress.step("Reading the stored pages", total) as advance:
             adopt_options(study, plugin)
             study.start_run({"reparse": True, "earlier_options": config.options, **provenance(plugin)})
-            changed = reread(study, plugin.parse_dom, lambda: advance(1))
+            changed = reread(study, parser_of(study, plugin), lambda: advance(1))
         progress.say(f"{changed:,} of {total:,} pages now read differently. The study keeps these options.")
         print_results(conclude(study, progress), as_json=json, everything=everything)

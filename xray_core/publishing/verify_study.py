@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 from xray_core.analysis.results.evidence import Evidence
 from xray_core.analysis.results.result import Result
 from xray_core.analysis.results.verification import Verification, verify_study
+from xray_core.audit.habits import parser_of
 from xray_core.errors import XRayError
 from xray_core.plugins.plugin import Plugin
 from xray_core.progress import Progress
@@ -37,7 +38,7 @@ def verify_folder(folder: Path, progress: Progress) -> Verdict:
         plugin = Plugin(study.config.service, study.config.options)
         total = study.value("SELECT count(*) FROM pages")
         with progress.step("Checking the stored pages", total) as advance:
-            found = verify_study(study, plugin.parse_dom, lambda: advance(1))
+            found = verify_study(study, parser_of(study, plugin), lambda: advance(1))
         report = _check_report(study, found.result)
     if damage := [*found.damage, *report.damage]:
         return Verdict(damage)
