@@ -14,7 +14,18 @@ from xray_core.plugins.plugin import Plugin
 from xray_core.testing import audit
 
 SERVICES = ("amazon", "assistant", "crossservice", "gmail", "shop", "site", "tiktok", "youtube")
-MADE_BY_THE_CORE = {"Account", "Analysis", "Plugin", "Request", "SandboxRun", "StudyWriter", "Visitor"}
+MADE_BY_THE_CORE = {
+    "Account",
+    "Analysis",
+    "Comparison",
+    "Publication",
+    "Verdict",
+    "Plugin",
+    "Request",
+    "SandboxRun",
+    "StudyWriter",
+    "Visitor",
+}
 KEYED_BY_DATA = {"versions", "pages", "failed_attempts", "paused"}
 
 

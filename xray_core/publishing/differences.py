@@ -7,18 +7,20 @@ import math
 import re
 import zlib
 from base64 import b64decode
+from collections.abc import Sequence
+from os.path import commonprefix
 from pathlib import Path
 
 from selectolax.lexbor import LexborHTMLParser
 
 from xray_core.report.html.checksum import without_checksum
-from xray_core.spelling import shortened
 
 _NUMBER = re.compile(r"(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)")
 _PACKED = re.compile(r'(?<=type="application/octet-stream">)[A-Za-z0-9+/=]+(?=</script>)')
 _MOST_UNPACKED = 500_000_000
 _UNROUNDED = 7  # digits; another processor may get the last of so many otherwise
 _SENTENCE_END = re.compile(r"(?<=[.!?])\s+|\n")
+_QUOTED, _BEFORE = 200, 60  # characters
 _BLOCKS = "p, li, tr, h1, h2, h3, figcaption, dd, summary"
 
 
@@ -40,7 +42,14 @@ def only_in(first: str, second: str, suffix: str) -> list[str]:
     ours, theirs = (_statements(text, suffix) for text in (first, second))
     known = set(map(_rounded, theirs))
     lacking = [statement for statement in dict.fromkeys(ours) if _rounded(statement) not in known]
-    return [shortened(each, 240) for each in sorted(lacking, key=lambda each: not _NUMBER.search(each))]
+    return sorted(lacking, key=lambda each: not _NUMBER.search(each))
+
+
+def where_it_differs(statement: str, others: Sequence[str]) -> str:
+    """A long row is cut down to the part in which it leaves the most similar of the others."""
+    alike = max((len(commonprefix([statement, other])) for other in others), default=0)
+    start = max(0, min(alike - _BEFORE, len(statement) - _QUOTED))
+    return "…" * bool(start) + statement[start : start + _QUOTED] + "…" * (len(statement) > start + _QUOTED)
 
 
 def _statements(text: str, suffix: str) -> list[str]:

@@ -75,7 +75,7 @@ def package_text(folder: Path) -> str:
 def _resource(path: Path, about: Mapping[str, Any], meanings: Mapping[str, Any]) -> dict[str, object]:
     is_table = path.suffix == ".csv"
     resource: dict[str, object] = {
-        "name": path.stem.lower(),
+        "name": (path.stem if is_table else path.name).lower(),
         "type": "table" if is_table else "file",
         "path": path.name,
         "description": meanings["files"].get(path.name, ""),

@@ -12,7 +12,7 @@ from xray_core.errors import XRayError
 from xray_core.progress import stage
 from xray_core.publishing.data_files import Contents, read_contents
 from xray_core.publishing.derived_files import write_derived
-from xray_core.publishing.differences import agree, only_in, text_of
+from xray_core.publishing.differences import agree, only_in, text_of, where_it_differs
 from xray_core.publishing.engine_identity import this_engine
 from xray_core.publishing.package import PACKAGE, changed_files, fingerprint, package_text
 from xray_core.spelling import counted
@@ -86,8 +86,8 @@ def about_difference(name: str, given: str, fresh: str, source: str) -> list[str
     suffix = Path(name).suffix
     added, lacking = only_in(given, fresh, suffix), only_in(fresh, given, suffix)
     lines = [f"{name} is not what {source} give{'s' * (not source.endswith('s'))}."]
-    lines += [f"  It has: {each}" for each in added[:_QUOTED]]
-    lines += [f"  It lacks: {each}" for each in lacking[:_QUOTED]]
+    lines += [f"  It has: {where_it_differs(each, lacking)}" for each in added[:_QUOTED]]
+    lines += [f"  It lacks: {where_it_differs(each, added)}" for each in lacking[:_QUOTED]]
     if (more := max(len(added), len(lacking)) - _QUOTED) > 0:
         lines.append(f"  And {counted(more, 'more difference')}.")
     return ["\n".join(lines)]

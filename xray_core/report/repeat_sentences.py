@@ -128,9 +128,8 @@ def _size(seen: Seen) -> str:
     if seen.never_shown:
         return "it never appeared"
     unit = " points" * (seen.found.effect.scale is Scale.SHARE)
-    interval = (
-        f" (95% interval {_spelt(seen, low)} to {_spelt(seen, high)})" if 1e-6 < high - low < inf else ""
-    )
+    ends = _spelt(seen, low), _spelt(seen, high)
+    interval = f" (95% interval {ends[0]} to {ends[1]})" if isfinite(high) and ends[0] != ends[1] else ""
     return f"the difference was {_spelt(seen, size)}{unit}{interval}"
 
 

@@ -1,8 +1,8 @@
 """How far each account with an input stood above what it would have been shown without, and the mean of that.
 
-What it would have been shown is fitted on the visits without the input alone: a level for each sitting and, in
-a stepped study, for each account (Borusyak, Jaravel and Spiess, 2024). So an effect that grows or fades cannot
-bend it. The interval is a jackknife over accounts, and is approximate.
+What it would have been shown is fitted on the visits without the input alone: a level for each sitting and,
+in a stepped study, for each account. So an effect that grows or fades cannot bend it. The interval is a
+jackknife over accounts, and is approximate.
 """
 
 from __future__ import annotations
@@ -55,7 +55,7 @@ def _by_entry(
     sitting, account, value = numbers.sitting, numbers.account, numbers.value
     usual = (kept & ~inside).astype(float)
     others, earlier = np.bincount(sitting, usual)[sitting], np.bincount(account, usual)[account]
-    own = np.zeros(len(value))
+    own: Floats = np.zeros(len(value))
     level = _means(sitting, value, usual)[sitting]
     for _ in range(_PASSES * stepped):
         own = _means(account, value - level, usual)[account]
