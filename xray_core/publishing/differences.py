@@ -8,7 +8,8 @@ import re
 import zlib
 from base64 import b64decode
 from collections.abc import Sequence
-from os.path import commonprefix
+from itertools import takewhile
+from operator import eq
 from pathlib import Path
 
 from selectolax.lexbor import LexborHTMLParser
@@ -47,7 +48,7 @@ def only_in(first: str, second: str, suffix: str) -> list[str]:
 
 def where_it_differs(statement: str, others: Sequence[str]) -> str:
     """A long row is cut down to the part in which it leaves the most similar of the others."""
-    alike = max((len(commonprefix([statement, other])) for other in others), default=0)
+    alike = max((len(list(takewhile(bool, map(eq, statement, other)))) for other in others), default=0)
     start = max(0, min(alike - _BEFORE, len(statement) - _QUOTED))
     return "…" * bool(start) + statement[start : start + _QUOTED] + "…" * (len(statement) > start + _QUOTED)
 

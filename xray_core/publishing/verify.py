@@ -86,8 +86,8 @@ def about_difference(name: str, given: str, fresh: str, source: str) -> list[str
     suffix = Path(name).suffix
     added, lacking = only_in(given, fresh, suffix), only_in(fresh, given, suffix)
     lines = [f"{name} is not what {source} give{'s' * (not source.endswith('s'))}."]
-    lines += [f"  It has: {where_it_differs(each, lacking)}" for each in added[:_QUOTED]]
-    lines += [f"  It lacks: {where_it_differs(each, added)}" for each in lacking[:_QUOTED]]
+    lines += [f"  It has: {where_it_differs(each, lacking[:_QUOTED])}" for each in added[:_QUOTED]]
+    lines += [f"  It lacks: {where_it_differs(each, added[:_QUOTED])}" for each in lacking[:_QUOTED]]
     if (more := max(len(added), len(lacking)) - _QUOTED) > 0:
         lines.append(f"  And {counted(more, 'more difference')}.")
     return ["\n".join(lines)]
