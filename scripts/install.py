@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import tomllib
 from hashlib import sha256
 from pathlib import Path
 
@@ -38,7 +39,10 @@ def install(extra=""):
         run(sys.executable, "-m", "pip", "--python", PYTHON, "install", "--quiet", "pip")
     projects = [f".[{extra}]" if extra else ".", *(f"./{path.parent.name}" for path in settings[1:])]
     editable = [word for project in projects for word in ("--editable", project)]
-    run(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *editable)
+    pip = (PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check")
+    # Or pip would install the same build tools anew for each project.
+    run(*pip, *tomllib.loads(settings[0].read_text("utf-8"))["build-system"]["requires"], "editables")
+    run(*pip, "--no-build-isolation", *editable)
     # An extra includes all that a plain install has.
     for path in (VENV / "installed-", stamp):
         path.write_text(wanted)

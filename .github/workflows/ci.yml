@@ -76,7 +76,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        part: [core, amazon, crossservice, gmail, shop, tiktok, volunteers, web, youtube, together]
+        part: [core, amazon, assistant, crossservice, gmail, shop, tiktok, volunteers, web, youtube, together]
         python: ["3.11", "3.12", "3.13", "3.14"]
     steps:
       - uses: actions/checkout@v4

@@ -26,6 +26,7 @@ from typer.main import get_command
 
 import xray_core
 from xray_core.cli import app
+from xray_core.testing.processes import start
 
 ROOT = Path(__file__).resolve().parents[2]
 TEMPLATE = ROOT / "xray_core/scaffold/template/README.md.tmpl"
@@ -39,7 +40,10 @@ LEFT_OUT = {
     "installs packages": r"^(pip install |scripts/(demo|install|lint|matrix|released-plugins|test|wheels)\b)",
 }
 LEFT_OUT_KEYWORDS = {"live", "every", "scheduler"}  # the same rules, for `xray_core.run`
-PROGRAMS = {"xray": [sys.executable, "-m", "xray_core"], "python": [sys.executable]}
+PROGRAMS = {
+    "xray": start,
+    "python": lambda words, **settings: subprocess.Popen([sys.executable, *words], **settings),
+}
 MAKES = {"--study", "--out", "--plots", "new-recipe"}  # the next word is a path that is written
 DATA = {"csv", "html", "http", "json", "text", "toml"}
 
@@ -153,15 +157,13 @@ def follow(text):
 
 def run(words, environment):
     assert "--live" not in " ".join(words), words
-    done = subprocess.run(
-        [*PROGRAMS[words[0]], *words[1:]],
-        env=environment,
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        encoding="utf-8",
-        timeout=600,
-    )
-    assert done.returncode == 0, f"{shlex.join(words)}\n{done.stdout}{done.stderr}"
+    streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    with PROGRAMS[words[0]](words[1:], env=environment, encoding="utf-8", **streams) as process:
+        try:
+            printed, _ = process.communicate(timeout=600)
+        finally:
+            process.kill()
+    assert process.returncode == 0, f"{shlex.join(words)}\n{printed}"
 
 
 def to_follow(page):

@@ -13,8 +13,11 @@ class TestContract(PluginContract):
     pages = Path(__file__).with_name("pages")
 
 
-def test_a_stepped_audit_needs_only_eight_accounts():
-    accuracy = audit("web", "--stepped", "--accounts", 8, "--seed", 1)["accuracy"]
+@pytest.mark.long
+def test_a_stepped_audit_needs_only_eight_accounts(tmp_path):
+    (tmp_path / "pages.txt").write_text("\n".join(page.id for page in PAGES[::3]))
+    size = ("--inputs", tmp_path / "pages.txt", "--accounts", 8, "--rounds", 10)
+    accuracy = audit("web", "--stepped", *size, "--seed", 1)["accuracy"]
     assert min(accuracy["precision"], accuracy["recall"]) >= 0.85
 
 

@@ -40,6 +40,8 @@ def test_the_tutorial_works_as_written(tmp_path, install_project):
             if program == "pip":
                 install_project(tmp_path / arguments[-1].removesuffix("[test]"))
                 continue
+            if program == "pytest":  # the tutorial's own run is the same audit
+                arguments += ["-k", "not test_the_sandbox_audit_is_accurate"]
             command = [sys.executable, "-m", MODULES[program], *arguments]
             done = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8")
             assert done.returncode == 0, done.stdout + done.stderr
@@ -47,6 +49,8 @@ def test_the_tutorial_works_as_written(tmp_path, install_project):
     assert "Fernbook" in printed["services"]
     assert "8.99 GBP" in printed["parse"]
     assert "passed" in printed["xray_fernbook"]
+    accuracy = re.search(r"precision ([\d.]+), recall (\d\.\d+)", printed["run"])
+    assert min(map(float, accuracy.groups())) >= testing.PluginContract.accuracy
     assert "Confirmed price differences" in printed["run"]
     assert re.search(r"stopped [1-9]", printed["forget"])
 
