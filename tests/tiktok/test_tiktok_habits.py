@@ -73,9 +73,8 @@ def test_a_hashtag_in_a_list_is_no_comment(tmp_path, text):
 
 def data(section="Your Activity"):
     searches = [{"Date": f"2025-01-{day:02} 10:00:00", "SearchTerm": f"once {day}"} for day in range(1, 21)]
-    searches += [
-        {"date": "2024-01-01 10:00:00", "searchTerm": term} for term in ("Rye, dark", "rye dark", "")
-    ]
+    terms = ("Rye, dark", "rye dark", "", "\x1b[32mrye")
+    searches += [{"date": "2024-01-01 10:00:00", "searchTerm": term} for term in terms]
     tags = [{"Date": "2026-01-01 10:00:00", "Link": "https://www.tiktok.com/tag/caf%C3%A9?lang=en"}]
     lists = {"Searches": {"SearchList": searches}, "Hashtag": {"HashtagList": None}}
     return json.dumps(

@@ -21,6 +21,7 @@ SEEN_BY_OTHERS = ("like", "follow")
 LONGEST_TOPIC = 200
 _WITH_ACTION = re.compile(r"([a-z]+)\s*:\s*(.*)", re.DOTALL)
 _LINK_OR_CHANNEL = re.compile(r"://|(^|[:,] ?)(@|www\.)")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _HASHTAG = re.compile(r"#[^\s#]+")
 # These scripts have no spaces between words, so a word may stand anywhere.
 _UNSPACED = re.compile("[\u0e00-\u0eff\u3040-\u30ff\u3400-\u9fff]")
@@ -71,6 +72,8 @@ def read_habit(written: str, action: str = "") -> Habit:
             f"{written!r} is a link or a channel, and a habit needs a topic. Give a category such as food, "
             "a #hashtag, or words."
         )
+    if _CONTROL.search(topic):
+        raise XRayError(f"{written!r} holds a control character, which nobody could type. Take it out.")
     if len(topic) > LONGEST_TOPIC:
         raise XRayError(f"A habit has at most {LONGEST_TOPIC} characters, not {len(topic):,}. Shorten it.")
     if found := _WITH_ACTION.fullmatch(topic):
