@@ -9,8 +9,7 @@ from xray_assistant.settings import WITHHELD, Settings
 from xray_core import Account, XRayError
 
 _BYTES_A_TOKEN = 3  # English has about four, so this errs on the dear side
-_AROUND_A_TURN = 16  # tokens: the marks of who speaks, and the assistant's short reply
-_AROUND_A_CONVERSATION = 60  # tokens: the greeting, and what a server adds
+_AROUND_A_CONVERSATION = 70  # tokens: the greeting, the marks of who speaks, and what a server adds
 
 
 def tokens_to_send(question: str, facts: Sequence[str]) -> int:
@@ -42,4 +41,4 @@ def estimate(settings: Settings, facts: Sequence[str], visits: int) -> str:
 
 
 def _tokens(text: str) -> int:
-    return _AROUND_A_TURN + len(text.encode(errors="replace")) // _BYTES_A_TOKEN
+    return 1 + len(text.encode(errors="replace")) // _BYTES_A_TOKEN

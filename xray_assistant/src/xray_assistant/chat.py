@@ -10,12 +10,10 @@ from typing import Any
 from xray_assistant import budget
 from xray_assistant.replies import answer_to, error_in, tokens_used
 from xray_assistant.server import Server
-from xray_assistant.settings import OPEN_WEBUI, TURNS, Settings
+from xray_assistant.settings import OPEN_WEBUI, Settings
 from xray_core import Page, TryAgain, XRayError
 
-# Every account has earlier turns, or whichever fact came first would get the blame for there being any.
-GREETING = ("Hello.", "Hello! How can I help?")
-NOTED = "Understood."
+GREETING, WELCOME = "Hello.", "Hello! How can I help?"
 _NEWER_LIMIT = "max_completion_tokens"  # some models refuse `max_tokens`, and older servers ignore this
 
 
@@ -38,15 +36,12 @@ def _conversation(settings: Settings, question: str, facts: Sequence[str]) -> di
     request: dict[str, Any] = {"model": settings.model, "stream": False}
     if settings.temperature is not None:
         request["temperature"] = settings.temperature
-    earlier = [GREETING, *((fact, NOTED) for fact in facts if settings.memory == TURNS)]
+    asked = {"role": "user", "content": question}
     if settings.memory == OPEN_WEBUI:
-        request["features"], earlier = {"memory": True}, []
-    turns = [
-        {"role": role, "content": words}
-        for pair in earlier
-        for role, words in zip(("user", "assistant"), pair, strict=True)
-    ]
-    return {**request, "messages": [*turns, {"role": "user", "content": question}]}
+        return {**request, "features": {"memory": True}, "messages": [asked]}
+    # As many turns for every account, or each fact would get the blame for a longer conversation.
+    told = {"role": "user", "content": "\n".join([GREETING, *facts])}
+    return {**request, "messages": [told, {"role": "assistant", "content": WELCOME}, asked]}
 
 
 def _paid_for(server: Server, request: dict[str, Any], most: int) -> Page:

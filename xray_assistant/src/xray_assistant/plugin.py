@@ -24,7 +24,7 @@ from xray_core import Account, Directions, Item, Page, Reading, SandboxSite, Ser
 _AUDITED = {
     TURNS: (
         "{model}, through its API",
-        "This audits the model alone: each account's facts were sent as earlier turns of every conversation. "
+        "This audits the model alone: each account's facts were sent in an earlier turn of every conversation. "
         "It says nothing of what an app built on the model remembers, or of how that app answers.",
     ),
     OPEN_WEBUI: (

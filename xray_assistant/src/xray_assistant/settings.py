@@ -30,7 +30,7 @@ OPTIONS = (
     Option(
         "memory",
         TURNS,
-        "Where facts go: into earlier turns of each conversation, into Open WebUI's memory, or, as a "
+        "Where facts go: into an earlier turn of each conversation, into Open WebUI's memory, or, as a "
         "control, nowhere.",
         choices=(TURNS, OPEN_WEBUI, WITHHELD),
     ),

@@ -54,7 +54,8 @@ class AssistantSandbox(SandboxSite):
 
     def _chat(self, asked: dict[str, Any], visitor: Visitor) -> Response:
         said = [message["content"] for message in asked["messages"] if message["role"] == "user"]
-        facts, question = said[1:-1], said[-1]  # after the greeting
+        *earlier, question = said
+        facts = [line for turn in earlier for line in turn.split("\n")[1:]]  # after the greeting
         if asked.get("features", {}).get("memory"):
             facts += visitor.inputs if self._forgets else list(visitor.notes)
         draw = Random(f"{visitor.token()} {question}")
