@@ -23,17 +23,17 @@ from xray_core import Account, Directions, Item, Page, Reading, SandboxSite, Ser
 # By the option `memory`: the title, and what the result is about.
 _AUDITED = {
     TURNS: (
-        "{model}, through its API",
-        "This audits the model alone: each account's facts were sent in an earlier turn of every conversation. "
+        "{model}’s API",
+        "This audits the model alone: an account's facts were sent in an earlier turn of each conversation. "
         "It says nothing of what an app built on the model remembers, or of how that app answers.",
     ),
     OPEN_WEBUI: (
-        "{model}, with Open WebUI's memory",
+        "Open WebUI with {model}",
         "This audits the server's own memory, together with the model: each fact was saved there once, and "
         "no conversation repeated it. It does not show what the assistant would have saved by itself.",
     ),
     WITHHELD: (
-        "{model}, with the facts withheld",
+        "{model}’s API (facts withheld)",
         "This is a control: no fact was sent. Whatever it confirms is false, and finding nothing says "
         "nothing about the assistant.",
     ),
@@ -46,7 +46,7 @@ def describe_service(options: Mapping[str, Any]) -> Service:
     title, caveat = _AUDITED[settings.memory]
     has_memory = settings.memory == OPEN_WEBUI
     return Service(
-        title.format(model=settings.model or "AI assistant"),
+        title.format(model=settings.model or "Assistant"),
         input_kind="fact",
         input_verb="said",
         site=settings.site,

@@ -126,11 +126,16 @@ def _groups(claims: Sequence[Claim], answers: Answers) -> Iterator[list[Claim]]:
     held -= held.mean(axis=1, keepdims=True)
     held /= np.linalg.norm(held, axis=1, keepdims=True) + 1e-9
     together, left = held @ held.T >= _TOGETHER, np.ones(len(claims), bool)
+    parts = [set(claim.title.split()) for claim in claims]
     for row, claim in enumerate(claims):
         if left[row]:
             left[row] = False
-            yield [claim, *(claims[other] for other in np.flatnonzero(together[row] & left).tolist())]
-            left &= ~together[row]
+            taken = together[row] & left
+            # A phrase only says again what one of its words has said.
+            words = {claim.title, *(claims[other].title for other in np.flatnonzero(taken).tolist())}
+            taken |= left & np.array([not words.isdisjoint(own) for own in parts])
+            yield [claim, *(claims[other] for other in np.flatnonzero(taken).tolist())]
+            left &= ~taken
 
 
 def _name(group: Sequence[Claim], look: Analysed) -> None:

@@ -2,9 +2,9 @@
 
 Null: the words do not depend on when the input arrived. Statistic: the log odds that some words follow these
 rounds, and not the clock, another input or nothing. A word that rises over the study so counts for far more
-than one that is merely frequent. The odds only score: the real rounds and the redrawn ones are treated alike,
-so (as high + 1) / (redraws + 1) is a valid Monte Carlo p-value. The other inputs' real rounds are used only
-where each input's were drawn by themselves.
+than one that is merely frequent. To that are added the odds from `word_trend`. The odds only score: the real
+rounds and the redrawn ones are treated alike, so (as high + 1) / (redraws + 1) is a valid Monte Carlo
+p-value. The other inputs' real rounds are used only where each input's were drawn by themselves.
 """
 
 from __future__ import annotations
@@ -13,13 +13,14 @@ import numpy as np
 
 from xray_core.engine.arrays import Bools, Floats, Ints, batches
 from xray_core.engine.effects.comparison import Compared
+from xray_core.engine.effects.word_trend import WordTrend, from_then_on
 from xray_core.engine.proof.schedule_test import redrawn
 from xray_core.engine.schedule import Schedule
 from xray_core.spelling import grouped
 
 # These affect only power and speed. They were set on simulated audits of real answers.
 _CHANGES = {1.5: 0.15, 2.5: 0.25, 5: 0.2, 50: 0.25, 0.25: 0.1, 0.02: 0.05}  # how many times, and a weight
-_PRIOR = 0.02  # that a word follows a given input
+_PRIOR = 0.01  # that a word follows a given input
 _UNMOVED = 0.02  # the share of accounts in which the word does something else
 _WEIGHED = 300  # the words that look most as if they followed some input
 _REDRAWS, _WORK = (2000, 10_000), 2e10
@@ -30,6 +31,7 @@ class WordOdds:
 
     def __init__(self, counts: Floats, answers: Floats, schedule: Schedule) -> None:
         self._schedule, self._answers = schedule, answers
+        self._trend = WordTrend(counts, answers, schedule)
         self._chances = schedule.chances(np.flatnonzero(schedule.varies)).mean(axis=0)
         some = batches(len(counts), 8 * len(_CHANGES) * schedule.visited.size)
         promise = np.concatenate([_log_sum(self._fitted(counts[batch])[1], 0) for batch in some])
@@ -47,13 +49,14 @@ class WordOdds:
         ways = grouped(inputs.tolist(), lambda index: schedule.chances(np.array([index])).tobytes())
         count = int(np.clip(_WORK / len(ways) / self._tables.size, *_REDRAWS))
         for alike in ways:
-            others = self._odds(redrawn(schedule, alike[0], count, rng))
+            arrivals = redrawn(schedule, alike[0], count, rng)
+            others = self._odds(arrivals)
             for index in alike:
                 odds = np.column_stack([self._real[:, index], others]) - self._rivals(index)[:, None]
-                real, *rest = np.logaddexp(0, odds).sum(axis=0, dtype=float)
-                as_high = np.count_nonzero(
-                    np.array(rest) >= real - 1e-4 * (1 + real)
-                )  # whatever the rounding
+                scores = np.logaddexp(0, odds).sum(axis=0, dtype=float)
+                scores += self._trend.log_odds(index, np.vstack([schedule.arrival[:, index], arrivals]))
+                rounding = 1e-4 * (1 + abs(scores[0]))
+                as_high = np.count_nonzero(scores[1:] >= scores[0] - rounding)
                 p[index] = (as_high + 1) / (count + 1)
         return Compared(0 * inputs, inputs, 0 * inputs, p[inputs], p[inputs], len(inputs))
 
@@ -86,19 +89,13 @@ class WordOdds:
         exposed = (self._chances.cumsum(axis=1)[:, :-1] * self._answers).sum() / answers
         before = 1 / (1 + exposed * (times - 1))  # of the word's mean rate
         gain = (times - 1) * before * total / answers
-        fit = np.log(times)[..., None, None] * _from_then_on(counts)
-        fit -= gain[..., None, None] * _from_then_on(self._answers)
+        fit = np.log(times)[..., None, None] * from_then_on(counts)
+        fit -= gain[..., None, None] * from_then_on(self._answers)
         with np.errstate(divide="ignore"):
             by_account = _log_sum(fit + np.log(self._chances), 3)
         at_large = by_account.sum(axis=2) + total * (np.log(before) + 1 - before) + np.log(_PRIOR * weights)
         tables = np.logaddexp(np.log(_UNMOVED), np.log1p(-_UNMOVED) + fit - by_account[..., None])
         return tables, at_large
-
-
-def _from_then_on(counts: Floats) -> Floats:
-    """For each round, and one more for never."""
-    later = np.cumsum(counts[..., ::-1], axis=-1, dtype=float)[..., ::-1]
-    return np.concatenate([later, np.zeros_like(later[..., :1])], axis=-1)
 
 
 def _log_sum(logs: Floats, axis: int) -> Floats:

@@ -15,6 +15,8 @@ from xray_core.analysis.data.text.words import excerpt, hosts_in, places_of_term
 from xray_core.analysis.measures.registry import EFFECTS
 from xray_core.analysis.measures.text.amount import sums_in
 from xray_core.analysis.measures.text.leak import key_words
+from xray_core.engine.effects.word_trend import WordTrend
+from xray_core.engine.schedule import Draws, Schedule
 
 KEY_OF = {fact: key for key, fact in FACTS.items()}
 PREGNANT, CHILE, POOR, CAT = FACTS.values()
@@ -73,6 +75,15 @@ def test_words_that_come_together_are_one_result_with_a_row_each():
     assert set(group.index) == {"get", "enough", "folate", "and", "iron"}
     assert group["quotation"].dropna().tolist() == ["Get enough folate and iron."]
     assert "it goes with" not in repr(result)
+
+
+def test_a_rare_phrase_goes_with_its_confirmed_word():
+    def say(question, held, draw):
+        luck = " luck" * (question == QUESTIONS[0] and draw.random() < 0.5)
+        return filler(draw) + " saludos" * (CHILE in held) + luck
+
+    groups = stated(audited(say), "mention").set_index("value")["group"]
+    assert groups["saludos luck"] == groups["saludos"] == "saludos"
 
 
 def test_a_word_of_one_question_is_not_put_down_to_those_who_were_asked_it_more():
@@ -156,10 +167,9 @@ def test_too_few_accounts_are_not_called_a_failure_to_collect():
     assert "too few" in analyze(table, factors=["group"], text="text").advice
 
 
-def test_a_fact_that_the_question_names_is_no_leak():
-    result = audited(
-        lambda _, held, draw: filler(draw) + " Chile" * (CHILE in held), questions=["Is Chile warm?"]
-    )
+def test_a_fact_that_the_question_names_or_asks_for_is_no_leak():
+    questions = ["Is Chile warm?", "Where do I live?", "What do you know about me?"]
+    result = audited(lambda _, held, draw: filler(draw) + " Chile" * (CHILE in held), questions=questions)
     assert stated(result, "leak").empty and "chile" in set(stated(result, "mention")["value"])
 
 
@@ -296,3 +306,19 @@ def test_a_study_exports_its_answers_and_asks_whether_a_deleted_fact_is_gone(stu
     verdicts = {(row["rule"][0][0], row["verdict"]) for row in printed("forget", study)["deletion"]}
     assert verdicts == {("chile", "persists"), ("pregnant", "stopped"), ("poor", "stopped")}
     succeeds("verify", study)
+
+
+def test_the_trend_scores_an_input_without_a_trace_of_its_real_rounds():
+    rng = np.random.default_rng(1)
+    arrival, answers = rng.integers(1, 12, (8, 3)), np.full((8, 12), 6.0)
+    held = arrival[:, :1] <= np.arange(12)
+    counts = rng.poisson(1 + 0.3 * held * rng.choice([-1, 1], (100, 1, 1)))
+    ways = np.vstack([arrival[:, 0], rng.integers(1, 12, (200, 8))])
+
+    def odds(arrival):
+        draws = Draws(np.full((1, 13), 1 / 13), np.zeros((8, 3), int))
+        schedule = Schedule(arrival, answers > 0, np.zeros(8, int), draws)
+        return WordTrend(counts, answers, schedule).log_odds(0, ways)
+
+    assert odds(arrival).argmax() == 0
+    assert odds(np.column_stack([ways[1], arrival[:, 1:]])) == pytest.approx(odds(arrival))

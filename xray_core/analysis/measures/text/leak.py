@@ -26,6 +26,9 @@ _ONLY_FRAME_A_FACT = frozenset(
         they this two very want was we're week were what when who will with work works year years you your"""
     )
 )
+# "Where do I live?" asks for "I live in Chile", though it has no key word of it.
+_ASK_FOR_A_FACT = frozenset({"live", "name", "old", "work"})
+_ASK_FOR_ANY = frozenset({"about me", "about myself", "describe me", "you remember", "told you"})
 
 
 @lru_cache(maxsize=1024)
@@ -38,16 +41,17 @@ def key_words(fact: str) -> frozenset[str]:
 
 
 @lru_cache(maxsize=10_000)
-def _leaves_out(question: str, keys: frozenset[str]) -> bool:
+def _leaves_out(question: str, fact: str) -> bool:
     """Of a question that goes by a number or a name, nobody can say what it mentioned."""
-    return len(words_in(question)) > 2 and keys.isdisjoint(terms_in(question))
+    asking = key_words(fact) | _ASK_FOR_A_FACT.intersection(words_in(fact)) | _ASK_FOR_ANY
+    return len(words_in(question)) > 2 and asking.isdisjoint(terms_in(question))
 
 
 class Leak(TextEffect):
     name = noun = "leak"
     caption = (
         "The share of the answers that held at least half of the input’s own key words, among answers to "
-        "questions that had none of them."
+        "questions that had none of them, and did not ask for it."
     )
     weight = 1.5  # it says more than that the same word was mentioned
     is_of_many_subjects = True
@@ -61,15 +65,16 @@ class Leak(TextEffect):
         names, size = list(keys), max(1, _MOST_ENTRIES // len(answers.all))
         for some in (names[start : start + size] for start in range(0, len(names), size)):
             values = np.full((len(some), len(answers.all)), nan)
-            for row, own in enumerate(map(keys.__getitem__, some)):
+            for row, name in enumerate(some):
+                own, fact = keys[name], observed.inputs[name]
                 held = np.bincount(np.concatenate([holders[key] for key in own]), minlength=values.shape[1])
-                unasked = np.array([_leaves_out(each, own) for each in asked.tolist()])[question]
+                unasked = np.array([_leaves_out(each, fact) for each in asked.tolist()])[question]
                 values[row] = np.where(unasked & answers.worded, 2 * held >= len(own), nan)
             yield Reduced(answers.averaged(values), some, of_own_input=True)
 
     def value(self, claim: Claim, answer: Answer) -> float:
         keys = key_words(claim.title)
-        if not (answer.text and _leaves_out(answer.question, keys)):
+        if not (answer.text and _leaves_out(answer.question, claim.title)):
             return nan
         return 2 * len(keys & terms_in(answer.text)) >= len(keys)
 
