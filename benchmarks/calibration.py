@@ -1,6 +1,6 @@
 """False findings and the intervals' coverage, for every measure under both designs.
 
-    python -m benchmarks.calibration [AUDITS] [FIRST SEED]
+    python -m benchmarks.calibration [AUDITS] [FIRST SEED] [pages|text]
 
 The simulated service has lasting differences between accounts, drift that all share, and noise in each visit.
 It is audited once with no input having any effect, and once with the first input moving every measure.
@@ -166,15 +166,18 @@ def calibration(
     return {key: float(np.mean(values)) for key, values in outcomes.items()}
 
 
-def main(audits: int = 1000, first: int = 0) -> None:
-    truth = true_sizes()
-    found = {design: calibration(design, range(first, first + audits), truth) for design in SIZES}
+def main(audits: str = "1000", first: str = "0", only: str = "") -> None:
+    truth, seeds = true_sizes(), range(int(first), int(first) + int(audits))
+    services = {"": (False, True), "pages": (False,), "text": (True,)}[only]
+    found = {design: calibration(design, seeds, truth, services) for design in SIZES}
     columns = [(design, what) for design in SIZES for what in ("false", "no effect", "effect")]
     print("Measure", *(f"{design}: {what}" for design, what in columns), sep=" | ")
     for name in (*MEASURES, "any effect", "anything in text"):
+        if (name in (*OF_TEXT, "anything in text")) not in services:
+            continue
         shares = (found[design].get((name, what)) for design, what in columns)
         print(name, *("" if share is None else f"{share:.1%}" for share in shares), sep=" | ")
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main(*sys.argv[1:])
