@@ -1,4 +1,6 @@
-"""Time and memory of `xray analyze --text` for 100,000 answers of 100 words: python -m benchmarks.answers
+"""Time and memory of `xray analyze --text` for 100,000 answers of 100 words.
+
+    python -m benchmarks.answers [fixed|stepped]
 
 The words follow Zipf's law over a vocabulary of 30,000. One answer in five has a sum of money, and one in ten
 a link. Each of the first five facts brings a word of its own into a third of the answers.
@@ -18,17 +20,20 @@ from pathlib import Path
 ANSWERS, WORDS, VOCABULARY, FACTS, WORKING = 100_000, 100, 30_000, 20, 5
 SIZES = {"fixed": (200, 5), "stepped": (20, 50)}  # accounts and rounds
 MOST_SECONDS, MOST_MEGABYTES = 60, 1500
+XRAY = (sys.executable, "-m", "xray_core")
 
 
 def write_study(folder: Path, design: str) -> None:
     import numpy as np
     import pandas as pd
 
-    from xray_core import plan
-
     (accounts, rounds), stepped, rng = SIZES[design], design == "stepped", np.random.default_rng(1)
     facts = [f"I keep pet{number}" for number in range(FACTS)]
-    placement = plan(facts, accounts, seed=1, stepped=stepped, rounds=rounds if stepped else None)
+    (listing := folder.with_name("facts.txt")).write_text("\n".join(facts), "utf-8")
+    size = [f"--accounts={accounts}", *["--stepped", f"--rounds={rounds}"] * stepped]
+    command = [*XRAY, "plan", f"--inputs={listing}", *size, "--seed=1", f"--out={folder}"]
+    subprocess.run(command, check=True, capture_output=True)
+    placement = pd.read_csv(folder / "placement.csv")
     account, turn, question = np.indices((accounts, rounds, ANSWERS // accounts // rounds)).reshape(3, -1)
     names = pd.Series(placement["account"].unique()[account])
 
@@ -45,17 +50,17 @@ def write_study(folder: Path, design: str) -> None:
 
     asked = [f"What about matter {number}?" for number in question]
     rows = {"account": names, "round": turn + 1, "question": asked, "text": list(map(" ".join, words))}
-    placement.to_csv(folder / "placement.csv", index=False)
     pd.DataFrame(rows).to_csv(folder / "observations.csv", index=False)
 
 
 def analysed_in_time(design: str) -> bool:
     if sys.platform == "win32":
         sys.exit("Windows does not report a child's peak memory. Run this on Linux or macOS.")
-    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as output:
+    with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryFile() as output:
+        folder = Path(scratch, "study")
         with ProcessPoolExecutor(1) as elsewhere:  # or the command would inherit this peak of memory
-            elsewhere.submit(write_study, Path(folder), design).result()
-        command = [sys.executable, "-m", "xray_core", "analyze", folder, "--text", "text", "--json"]
+            elsewhere.submit(write_study, folder, design).result()
+        command = [*XRAY, "analyze", str(folder), "--text", "text", "--json"]
         start = time.perf_counter()
         _, status, usage = os.wait4(subprocess.Popen(command, stdout=output).pid, 0)
         seconds = time.perf_counter() - start
@@ -74,4 +79,4 @@ def analysed_in_time(design: str) -> bool:
 
 
 if __name__ == "__main__":
-    sys.exit(sum(not analysed_in_time(design) for design in SIZES))
+    sys.exit(sum(not analysed_in_time(design) for design in sys.argv[1:] or SIZES))
