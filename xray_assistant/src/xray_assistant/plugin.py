@@ -46,7 +46,7 @@ def describe_service(options: Mapping[str, Any]) -> Service:
     title, caveat = _AUDITED[settings.memory]
     has_memory = settings.memory == OPEN_WEBUI
     return Service(
-        title.format(model=settings.model or "Assistant"),
+        title.format(model=settings.model) if settings.model else "Assistant",
         input_kind="fact",
         input_verb="said",
         site=settings.site,
