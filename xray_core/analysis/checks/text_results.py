@@ -143,7 +143,9 @@ def _name(group: Sequence[Claim], look: Analysed) -> None:
     first, *others = sorted(group, key=lambda c: (-round(_MENTION.importance(c), 2), -len(c.title), c.title))
     for claim in group:
         claim.group = first.title
-    first.alongside = [claim.title for claim in others]
+    titles = {claim.title for claim in group}
+    repeats = {title for title in titles if " " in title and not titles.isdisjoint(title.split())}
+    first.alongside = [claim.title for claim in others if claim.title not in repeats]
     first.quotation = _quotation(first, look)
 
 

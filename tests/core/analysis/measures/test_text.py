@@ -82,8 +82,9 @@ def test_a_rare_phrase_goes_with_its_confirmed_word():
         luck = " luck" * (question == QUESTIONS[0] and draw.random() < 0.5)
         return filler(draw) + " saludos" * (CHILE in held) + luck
 
-    groups = stated(audited(say), "mention").set_index("value")["group"]
-    assert groups["saludos luck"] == groups["saludos"] == "saludos"
+    result = audited(say)
+    groups = stated(result, "mention").set_index("value")["group"]
+    assert groups["saludos luck"] == groups["saludos"] == "saludos" and "luck”" not in repr(result)
 
 
 def test_a_word_of_one_question_is_not_put_down_to_those_who_were_asked_it_more():
