@@ -61,7 +61,7 @@ PRODUCT = """<!doctype html><meta charset="utf-8">
 <header>Hello, Quillon. Your credit: <b>$99.00</b></header>
 <h1>Kettle</h1><p><del style="font-size:2em">$40.00</del>
 <span style="font-size:1.5em">$31<sup>50</sup></span></p>
-<p>Delivery to Quillon Vantablack: $4.95</p>"""
+<p>Delivery to Quillon Vantablack: $4.95</p><h2 style="font-size:3em">USB 2.0</h2>"""
 
 
 class _Shop(BaseHTTPRequestHandler):

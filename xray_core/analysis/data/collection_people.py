@@ -33,7 +33,8 @@ def about_people(study: Study) -> Iterator[Note]:
             "steps_done",
             f"People said that they did {done:,.0f} of the {asked:,} steps that were asked of them. Every "
             "step is tested on the day that was drawn for it, done or not. So “with” an input means “after "
-            "being asked for it”, and doing it may change more than the sizes here show.",
+            "being asked for it”, and doing it may change more than the sizes here show. Differences that "
+            "remain between people may come from the same inputs, which some skipped and others had before.",
         )
 
 

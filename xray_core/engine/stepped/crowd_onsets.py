@@ -48,7 +48,7 @@ def crowd_onsets(seen: Bools, visited: Bools) -> tuple[Floats, Floats]:
 def _onsets(seen: Bools, visited: Bools, log_chances: Floats) -> tuple[Floats, Floats]:
     outputs, accounts, rounds = seen.shape
     # Before its first sighting anywhere and after its last, an output's campaign may not be running.
-    anywhere = seen.any(axis=1)
+    anywhere = np.asarray(seen.any(axis=1))
     running = np.maximum.accumulate(anywhere, axis=1) & np.maximum.accumulate(anywhere[:, ::-1], 1)[:, ::-1]
     missed = ~seen & visited & running[:, None]
     logs = np.concatenate([seen, missed], axis=2, dtype=np.float32) @ log_chances
@@ -82,4 +82,4 @@ def _log_chances(rounds: int) -> Floats:
     before, gained, kept = _RISING.T[:, :, None]
     rising = before + (1 - before) * gained * (age >= 0) * kept ** np.maximum(age, 0)
     rates = np.hstack([np.tile(_STEADY, (rounds, 1)), rising.reshape(rounds, -1)])
-    return np.log(np.vstack([rates, 1 - rates]), dtype=np.float32)
+    return np.asarray(np.log(np.vstack([rates, 1 - rates]), dtype=np.float32))
