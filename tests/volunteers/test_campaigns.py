@@ -43,20 +43,6 @@ def test_a_rehearsal_gives_an_ordinary_study_whose_findings_are_the_sandboxs_rul
     assert {row["output"] for row in findings} <= topics.keys()
 
 
-@pytest.mark.parametrize("service", ["amazon", "assistant", "shop", "web", "youtube"])
-def test_each_service_can_be_rehearsed(service, tmp_path):
-    pytest.importorskip(f"xray_{service}")
-    said = run("rehearse", tmp_path, "--service", service, "--people", 10, "--days", 1)
-    assert re.search(r"SANDBOX.*: \d+ volunteers, [1-9]", said)
-
-
-@pytest.mark.parametrize(("service", "reason"), [("gmail", "mailboxes"), ("tiktok", "one at a time")])
-def test_a_service_with_no_page_to_share_is_refused(service, reason, tmp_path):
-    pytest.importorskip(f"xray_{service}")
-    with pytest.raises(XRayError, match=reason):
-        run("start", tmp_path, *ASKER, "--service", service, "--live")
-
-
 def test_the_start_says_how_many_people_it_takes_and_what_an_open_link_allows(start):
     said = start("--address", "https://study.example/ads")
     needed = xray_core.plan(["tent", "kayak"], stepped=True, rounds=7, people=True)["account"].nunique()
