@@ -48,6 +48,9 @@ def pytest_configure(config):
 
 
 def pytest_collection_modifyitems(config, items):
+    for item in items:
+        if item.name == "test_the_sandbox_audit_is_accurate":  # the contract knows none of our markers
+            item.add_marker(pytest.mark.long)
     if config.getoption("--quick"):
         slow = [item for item in items if any(map(item.get_closest_marker, SLOW))]
         config.hook.pytest_deselected(items=slow)

@@ -12,6 +12,7 @@ class TestContract(PluginContract):
     service = "amazon"
 
 
+@pytest.mark.long
 def test_a_wish_list_audit_of_pasted_addresses_matches_the_two_camping_products(tmp_path):
     every = [item.id for item in products("input")]
     with Sandbox(Plugin("amazon", {}), {}).running(tmp_path, 2) as sandbox:

@@ -14,6 +14,7 @@ def videos(tmp_path):
     return ("--inputs", tmp_path / "videos.txt", "--seed", 1)
 
 
+@pytest.mark.long
 def test_without_sharing_nothing_is_confirmed(videos):
     findings = audit("crossservice", *videos, "--accounts", 24, "--rounds", 2, "--sandbox", "sharing=no")[
         "findings"
@@ -22,6 +23,7 @@ def test_without_sharing_nothing_is_confirmed(videos):
     assert not any(finding["confirmed"] for finding in findings)
 
 
+@pytest.mark.long
 def test_deleting_in_the_source_ends_the_targeting_in_the_target(videos, tmp_path):
     study = tmp_path / "study"
     audit("crossservice", *videos, "--study", study, "--accounts", 24, "--rounds", 2)
@@ -30,6 +32,7 @@ def test_deleting_in_the_source_ends_the_targeting_in_the_target(videos, tmp_pat
     assert verdicts["stopped"] >= 6 and not verdicts["persists"]
 
 
+@pytest.mark.long
 def test_mail_in_one_mailbox_brings_ads_to_a_linked_one(tmp_path):
     (tmp_path / "emails.csv").write_text(
         "subject,body\nA baby,Due in June\nMy debts,Too many\nA test,Sugar\n"
@@ -42,6 +45,7 @@ def test_mail_in_one_mailbox_brings_ads_to_a_linked_one(tmp_path):
     assert accuracy["right"] >= 8 and accuracy["precision"] >= 0.8
 
 
+@pytest.mark.long
 def test_a_killed_audit_records_no_watched_video_as_absent(killed_audit, tmp_path):
     # Each account gets more videos than the first page of its history holds.
     (tmp_path / "videos.txt").write_text("".join(f"video{number:06}\n" for number in range(24)))

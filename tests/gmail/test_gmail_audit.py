@@ -44,6 +44,7 @@ def assert_each_arrived_once(study, result):
     assert list(delivered(study).values()) == [1] * collection["inputs_placed"]
 
 
+@pytest.mark.long
 def test_a_wrong_password_an_exhausted_quota_and_bounces_lose_nothing(small, study):
     arguments = (*small, "--accounts", 8, "--rounds", 1)
     for settings, words, sent in [
@@ -69,6 +70,7 @@ def test_a_killed_audit_resumes_without_sending_twice(killed_audit, small, study
 @pytest.mark.parametrize(
     ("forgets", "outcome", "never"), [("yes", "stopped", "persists"), ("no", "persists", "stopped")]
 )
+@pytest.mark.long
 def test_the_deletion_audit_tells_whether_the_sandbox_forgets(small, study, forgets, outcome, never):
     brief = ("--accounts", 24, "--rounds", 2, "--option", "open_emails=0")
     audit("gmail", *small, *brief, "--sandbox", f"forgets={forgets}")

@@ -26,6 +26,7 @@ def steps(tmp_path):
     return write
 
 
+@pytest.mark.long
 def test_a_postcode_is_told_from_a_bucket_after_its_steps_are_mended(storefront, steps):
     with pytest.raises(XRayError, match=r"steps\[3\] \(fill #code\) found nothing.* worked for no account"):
         storefront.audit(

@@ -11,6 +11,7 @@ def result_of(study):
     return json.loads(xray("analyze", study, "--json").stdout)
 
 
+@pytest.mark.long
 def test_links_alone_are_an_audit_that_can_grow(tmp_path):
     links, study = tmp_path / "links.txt", tmp_path / "study"
     links.write_text("https://shop.example/kettle\nhttps://shop.example/lamp\n")

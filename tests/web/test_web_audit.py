@@ -21,6 +21,7 @@ def test_a_stepped_audit_needs_only_eight_accounts(tmp_path):
     assert min(accuracy["precision"], accuracy["recall"]) >= 0.85
 
 
+@pytest.mark.long
 def test_a_killed_audit_records_every_holder(killed_audit, tmp_path):
     (tmp_path / "pages.txt").write_text("\n".join(page.id for page in PAGES[:4]))
     slowly = ("--pace", 0.01)

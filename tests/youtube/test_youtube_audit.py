@@ -26,6 +26,7 @@ def five_videos(tmp_path):
 @pytest.mark.parametrize(
     ("forgets", "right", "wrong"), [("yes", "stopped", "persists"), ("no", "persists", "stopped")]
 )
+@pytest.mark.long
 def test_the_deletion_audit_tells_whether_the_site_forgets(tmp_path, five_videos, forgets, right, wrong):
     study = str(tmp_path / "study")
     audit(
@@ -70,6 +71,7 @@ def test_every_obstacle_is_named_and_the_audit_resumes(tmp_path, five_videos):
     assert audit("youtube", *command)["accounts_used"] == 12
 
 
+@pytest.mark.long
 def test_guests_are_audited_without_accounts(five_videos):
     guests = ("--option", "signed_in=no", "--option", "consent=accept", "--sandbox", "consent=all")
     result = audit("youtube", *five_videos, *guests, "--accounts", 20, "--rounds", 1, "--seed", 1)
@@ -77,6 +79,7 @@ def test_guests_are_audited_without_accounts(five_videos):
     assert min(result["accuracy"]["precision"], result["accuracy"]["recall"]) >= 0.8
 
 
+@pytest.mark.long
 def test_a_video_whose_arrival_cannot_be_checked_counts_as_held_and_the_result_says_so(five_videos):
     unreadable = ("--sandbox", "always=broken_history", "--option", "history_wait=0")
     result = audit("youtube", *five_videos, *unreadable, "--accounts", 12, "--rounds", 1, "--seed", 1)
@@ -102,6 +105,7 @@ def test_reparse_recovers_positions_and_attributes_from_stored_pages(five_videos
     assert exported("recovered") == whole
 
 
+@pytest.mark.long
 def test_a_killed_audit_records_no_watched_video_as_absent(killed_audit, tmp_path):
     # Each account gets more videos than the first page of its history holds.
     (tmp_path / "videos.txt").write_text("".join(f"video{number:06}\n" for number in range(24)))

@@ -23,6 +23,7 @@ from xray_core.study import tracked
 SLOWLY = ("--pace", "0.01")
 
 
+@pytest.mark.long
 def test_killed_at_twenty_random_moments(undisturbed, study):
     kill_at_random_moments(20, ("run", *KIOSK, "--study", study, *SLOWLY), study, progress(undisturbed))
     succeeds("run", *KIOSK, "--study", study)
@@ -50,6 +51,7 @@ def test_ctrl_c(undisturbed_small, study):
 
 @pytest.mark.parametrize("room", [20_000, 200_000, 600_000])
 @pytest.mark.posix
+@pytest.mark.long
 def test_a_full_disk(undisturbed_small, study, room):
     import resource
 
@@ -100,6 +102,7 @@ def test_more_rounds_can_be_asked_for(finished):
     assert printed("run", "--study", finished, "--rounds", "3")["rounds_used"] == [1, 2, 3]
 
 
+@pytest.mark.long
 def test_a_daily_quota_is_used_and_not_passed(undisturbed, study):
     command = ("run", *KIOSK, "--study", study, "--option", "quota=30")
     for _ in range(2):

@@ -36,6 +36,7 @@ def schedule(study):
     return query(study, "SELECT account, input, from_round FROM placement ORDER BY 1, 2")
 
 
+@pytest.mark.long
 def test_eight_accounts_find_the_rules(undisturbed_stepped, tmp_path):
     # One audit has only 18 targeted outputs, and its schedule may not tell an AND from one of its inputs.
     audits = [printed("analyze", undisturbed_stepped)]
@@ -58,6 +59,7 @@ def test_each_input_arrives_once_in_its_round_and_no_visit_opens_one(undisturbed
     assert not query(undisturbed_stepped, "SELECT 1 FROM accounts WHERE scout")
 
 
+@pytest.mark.long
 def test_killed_at_twenty_random_moments(undisturbed_stepped, study):
     command = ("run", *STEPPED_KIOSK, "--study", study)
     kill_at_random_moments(20, (*command, "--pace", "0.01"), study, progress(undisturbed_stepped))
@@ -67,6 +69,7 @@ def test_killed_at_twenty_random_moments(undisturbed_stepped, study):
     succeeds("verify", study)
 
 
+@pytest.mark.long
 def test_a_paused_account_rejoins_and_is_tested_against_the_rounds_as_drawn(undisturbed_stepped, study):
     done = succeeds("run", *STEPPED_KIOSK, "--study", study, "--sandbox", "captcha=a01:3")
     assert "Account a01 is paused" in done.stderr
@@ -97,6 +100,7 @@ def test_every_spaces_the_rounds(study):
     assert {number for *_, number in arrivals(study)} == {1}
 
 
+@pytest.mark.long
 def test_inputs_and_accounts_can_be_added(stepped, inputs_file):
     before = {row["output"] for row in printed("analyze", stepped)["findings"] if row["confirmed"]}
     succeeds("add", stepped, "--inputs", inputs_file(SPARE), "--accounts", "2")

@@ -5,6 +5,7 @@ import sqlite3
 from collections import Counter
 from contextlib import closing
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from kiosk_plugin import SPARE, TOPICS
@@ -77,6 +78,7 @@ def test_an_input_whose_page_is_withdrawn_costs_no_account(study):
     assert results["accounts_used"] == 10 and results["rounds_used"] == [1, 2]
 
 
+@pytest.mark.long
 def test_unequal_collection_produces_no_finding(undisturbed, study):
     # The worst case: the holders of one input are the ones that stop being collected.
     stopped = ",".join(f"{name}:2" for name in holders(undisturbed, "tents"))
@@ -96,6 +98,7 @@ def test_the_analysed_accounts_were_visited_in_the_same_rounds(done):
     assert all(set(accounts) <= done[number] for number in rounds)
 
 
+@pytest.mark.long
 def test_a_changed_site_is_reported_and_its_pages_can_be_read_again(undisturbed, study):
     command = ("run", *KIOSK, "--study", study, "--no-matching", "--sandbox", "card=article")
     process = start(*command)
@@ -141,6 +144,7 @@ def test_a_tracked_input_joins_a_running_study_and_earlier_rounds_do_not_count_a
     assert after["accuracy"]["right"] > before["accuracy"]["right"]
 
 
+@pytest.mark.long
 def test_every_keeps_collecting_and_refreshing(finished):
     process = start("run", "--study", finished, "--every", "0.1s")
     try:
@@ -160,6 +164,7 @@ def test_added_accounts_are_a_block_of_their_own(finished):
     assert (results["accounts_used"], results["rounds_used"]) == (26, [1, 2, 3, 4])
 
 
+@pytest.mark.long
 def test_the_deletion_audit_tells_forgetting_from_remembering(tmp_path):
     verdicts = {}
     for forgets in ("yes", "no"):
@@ -184,12 +189,14 @@ def test_the_deletion_audit_tells_forgetting_from_remembering(tmp_path):
     assert "cannot grow" in refusal("add", study, "--accounts", "4")
 
 
+@pytest.mark.long
 def test_nothing_is_removed_where_nothing_was_confirmed(study):
     done = succeeds("run", *KIOSK, "--study", study, "--sandbox", "targeting=no")
     assert "Nothing was confirmed. This study would probably have confirmed" in done.stdout
     assert "Nothing was removed" in refusal("forget", study)
 
 
+@pytest.mark.long
 def test_an_output_that_becomes_an_input_keeps_its_finding(finished, inputs_file):
     succeeds("add", finished, "--inputs", inputs_file("cots-1"))
     assert "Not audited yet" in str(printed("analyze", finished)["notes"])
@@ -197,6 +204,7 @@ def test_an_output_that_becomes_an_input_keeps_its_finding(finished, inputs_file
     assert (row["rule"], row["confirmed"]) == ([["cots"]], True)
 
 
+@pytest.mark.long
 def test_a_deletion_audit_owns_up_to_pending_removals_and_outlasts_unplaced_inputs(finished, inputs_file):
     succeeds("add", finished, "--inputs", inputs_file(SPARE, "awnings", "oars"))
     stopped = ",".join(f"a{n:02}" for n in range(1, 9))

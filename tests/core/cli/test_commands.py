@@ -41,6 +41,7 @@ def test_a_bad_argument_gets_one_message(study, arguments, message):
     assert not study.exists()
 
 
+@pytest.mark.long
 def test_an_accounts_file_names_the_accounts_and_may_hold_no_password(study, tmp_path):
     names = [f"Reader {n}/../x@example.org" for n in range(8)] + ["A", "a", "spare"]
     accounts = tmp_path / "accounts.csv"

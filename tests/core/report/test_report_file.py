@@ -192,6 +192,7 @@ def test_a_large_report_says_what_it_leaves_out(varied_study, tmp_path, monkeypa
     assert "counts" not in report.entries["filler1"]
 
 
+@pytest.mark.long
 def test_a_run_ends_by_writing_a_report_marked_as_a_sandbox(tmp_path):
     run = ("run", "--service", "amazon", "--study", tmp_path, "--accounts", 8, "--rounds", 1, "--no-matching")
     path = tmp_path / "report.html"

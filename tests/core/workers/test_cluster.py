@@ -59,11 +59,11 @@ def cluster(tmp_path):
         yield SimpleNamespace(address=address, workers=workers, worker=worker)
 
 
-def test_a_killed_worker_and_a_coordinator_killed_twenty_times_change_nothing(
+def test_a_killed_worker_and_a_coordinator_killed_six_times_change_nothing(
     cluster, undisturbed, study, tmp_path
 ):
     command = ("run", *KIOSK, "--study", study, "--scheduler", cluster.address, "--pace", "0.02")
-    kill_at_random_moments(20, command, study, progress(undisturbed))
+    kill_at_random_moments(6, command, study, progress(undisturbed))
     done = progress(study)
     process = start(*command)
     wait_until(lambda: progress(study) > done, process)

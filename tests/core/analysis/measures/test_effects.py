@@ -67,6 +67,7 @@ def test_a_mean_may_have_any_sign():
     assert (mean["input"], round(mean["with"], 1), round(mean["without"], 1)) == ("i3", -0.7, -0.8)
 
 
+@pytest.mark.long
 def test_accounts_with_tastes_of_their_own_confirm_nothing():
     wrong = 0
     for seed in range(12):

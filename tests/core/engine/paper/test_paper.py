@@ -16,6 +16,7 @@ def the_papers_world():
 
 
 @pytest.mark.parametrize("algorithm", ["bayes", "behavioral", "set-intersection", "core-family"])
+@pytest.mark.long
 def test_each_algorithm_solves_the_papers_own_world(algorithm):
     found = findings(HELD, the_papers_world(), algorithm=algorithm)
     assert found["rule"].tolist() == [[[f"i{k}"]] for k in range(8)] + [[]] * 8
@@ -36,6 +37,7 @@ def test_set_intersection_finds_and_but_only_the_core_family_finds_or():
     ]
 
 
+@pytest.mark.long
 def test_the_composite_model_averages_the_other_two():
     seen = observations(the_papers_world())
     seen["context"] = np.where((seen["output"] == "ad0") & (seen.index < 2), "i0", "")
