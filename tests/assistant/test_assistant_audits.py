@@ -54,6 +54,14 @@ def test_a_live_audit_estimates_stops_at_its_budget_and_goes_on(server, files, t
     assert "nothing to forget" in " ".join(refused.stderr.split()) and len(server.chats) == 65
 
 
+def test_a_trial_leaves_no_memory_behind(server, files, monkeypatch):
+    monkeypatch.setenv("XRAY_ASSISTANT_TOKEN_A01", KEY)
+    where = (f"--option=url={server.url}", "--option=model=m", "--option=memory=open-webui")
+    done = xray("try", "--service", "assistant", *files, *where, "--live", "--pace", 0)
+    assert done.returncode == 0, done.stderr
+    assert server.added == ["I am pregnant"] and server.memories == {f"Bearer {KEY}": {}}
+
+
 def test_a_live_audit_needs_a_server(files):
     assert "--option url=URL" in xray("run", "--service", "assistant", *files, "--live", "--yes").stderr
 

@@ -66,9 +66,11 @@ def set_up(request: AuditRequest, home: Path | None, name: str | None) -> Iterat
             timeout=request.timeout,
         )
         # An input that counts against a quota goes to a real mailbox or the like, whatever the profile.
-        lasting = bool(home or name or request.accounts) or (
-            request.live and implements(plugin, "input_allowance")
+        # So does one that an API remembers, where a key says who calls.
+        beyond_profile = implements(plugin, "input_allowance") or (
+            plugin.service.is_api and plugin.service.remembers
         )
+        lasting = bool(home or name or request.accounts) or (request.live and beyond_profile)
         yield Setting(plugin, access, account, item, without_input, lasting, home, study)
 
 
