@@ -13,6 +13,8 @@ from xray_core.analysis.measures.measure import Point, titled, with_advertiser
 from xray_core.analysis.measures.presence import PRESENCE, outputs_in_words
 from xray_core.analysis.measures.price import PRICE
 from xray_core.analysis.measures.registry import EFFECTS, largest_first, measure_of
+from xray_core.analysis.measures.text.leak import Leak
+from xray_core.analysis.measures.text.mention import Mention
 from xray_core.analysis.measures.text.wording import Wording
 from xray_core.analysis.note import Note
 from xray_core.analysis.results.result import Result
@@ -245,6 +247,8 @@ def _repeats(summary: Claim, other: Claim) -> bool:
     """A surcharge on every product is also one on the basket, and is told once."""
     if summary.measure == Wording.name and other.measure in EFFECTS and other.measure != Wording.name:
         return EFFECTS[other.measure].is_of_text and summary.rule.text == other.rule.text
+    if (summary.measure, other.measure) == (Mention.name, Leak.name) and summary.rule.text == other.rule.text:
+        return summary.title in Leak().words(other)
     if summary.measure not in EFFECTS or EFFECTS[summary.measure].sums_up != other.measure:
         return False
     return summary.rule.text == other.rule.text and abs(summary.size / summary.outside - other.size) < 0.005
