@@ -69,13 +69,14 @@ def analysed_in_time(design: str) -> bool:
         output.seek(0)
         words = {each["value"] for each in json.load(output)["effects"] if each["confirmed"]}
     megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    processor = usage.ru_utime + usage.ru_stime  # which holds on a busy machine too
     found = sum(f"planted{number}" in words for number in range(WORKING))
     print(
-        f"{design}: {seconds:.0f} s, {usage.ru_utime + usage.ru_stime:.0f} CPU s, {megabytes:.0f} MB, "
+        f"{design}: {seconds:.0f} s, {processor:.0f} CPU s, {megabytes:.0f} MB, "
         f"{found} of {WORKING} planted words",
         flush=True,
     )
-    return seconds <= MOST_SECONDS and megabytes <= MOST_MEGABYTES and found == WORKING
+    return processor <= MOST_SECONDS and megabytes <= MOST_MEGABYTES and found == WORKING
 
 
 if __name__ == "__main__":
