@@ -18,7 +18,7 @@ import pandas as pd
 
 from benchmarks.assistant_model import ACCOUNTS, FACTS, ROUNDS
 from xray_core import read_study
-from xray_core.cli import app
+from xray_core.cli.application import app
 
 
 def confirms_anything(answers: pd.DataFrame, seed: int) -> bool:
