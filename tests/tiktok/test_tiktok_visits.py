@@ -5,7 +5,7 @@ import pytest
 from xray_core import AccountPaused, Item, Response, XRayError
 from xray_core.testing import live_account, sandbox_account, xray
 from xray_tiktok.habits import read_habit
-from xray_tiktok.sandbox.catalogue import niches
+from xray_tiktok.sandbox.catalogue import niche_of_post, niches
 from xray_tiktok.sandbox.site import TikTokSandbox
 
 MEMBER = {"signed_in": "yes", "likes_and_follows": "yes"}
@@ -112,7 +112,22 @@ def test_the_trial_passes_in_a_browser():
     assert [step["outcome"] for step in json.loads(done.stdout)["steps"]] == ["ok"] * 3
 
 
+@pytest.fixture
+def many_photos(monkeypatch):
+    """At the usual share, one visit in eight has none, and a browser's timing decides which."""
+
+    def forget():
+        niches.cache_clear()
+        niche_of_post.cache_clear()
+
+    monkeypatch.setattr("xray_tiktok.sandbox.catalogue.PHOTO_SHARE", 0.25)
+    forget()
+    yield
+    forget()
+
+
 @pytest.mark.browser
+@pytest.mark.usefixtures("many_photos")
 def test_a_browser_counts_what_its_page_showed_through_prompts_blanks_photos_and_live_rooms(monkeypatch):
     monkeypatch.setattr("xray_tiktok.sandbox.recommender.LIVE_SHARE", 0.2)
     switches = {"prompt": "1", "blank": "0.3", "speed": "100"}
