@@ -8,7 +8,6 @@ Afterwards the study must hold each person's own page exactly once.
 from __future__ import annotations
 
 import json
-import os
 import re
 import socket
 import sqlite3
@@ -22,6 +21,8 @@ from http.client import HTTPConnection, HTTPException
 from pathlib import Path
 from random import Random
 from typing import Any
+
+import psutil
 
 from benchmarks.analysis import XRAY
 from xray_volunteers.inbox import open_inbox
@@ -52,9 +53,10 @@ class Server:
         self._process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
 
     def kill(self) -> None:
+        used = psutil.Process(self._process.pid).cpu_times()
         self._process.kill()
-        usage = os.wait4(self._process.pid, 0)[2]
-        self.cpu_seconds += usage.ru_utime + usage.ru_stime
+        self._process.wait()
+        self.cpu_seconds += used.user + used.system
 
     def call(self, method: str, route: str, token: str = "", body: object = None) -> Any:
         headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}

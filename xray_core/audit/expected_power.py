@@ -12,11 +12,12 @@ from xray_core.audit.cost import Size, estimate
 from xray_core.engine.false_discoveries import FALSE_DISCOVERY_RATE
 from xray_core.engine.planning import steps
 from xray_core.engine.planning.accounts_needed import accounts_needed
-from xray_core.engine.planning.power import MOST_ACCOUNTS, PROBABLY, accounts_for, chance_with, tail_needed
+from xray_core.engine.planning.power import MOST_ACCOUNTS, accounts_for, chance_with, tail_needed
 from xray_core.model import Service
 from xray_core.spelling import counted, duration, percent
 
 _OUTPUTS_AN_INPUT, _FEWEST_OUTPUTS = 10, 200
+_FOR_A_QUESTION = 0.85  # at the typical coverage; outputs differ in theirs, which leaves four in five
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ def accounts_for_questions(
     """To confirm each true one of them four times in five. A factor gains nothing from steps."""
     if size.stepped and not any(each.input.partition("=")[0] in factors for each in questions):
         return steps.accounts_for_questions(len(questions), size.rounds, service.coverage)
-    return accounts_for(service.coverage, FALSE_DISCOVERY_RATE * OWN_SHARE / len(questions), PROBABLY)
+    return accounts_for(service.coverage, FALSE_DISCOVERY_RATE * OWN_SHARE / len(questions), _FOR_A_QUESTION)
 
 
 def registered_outlook(

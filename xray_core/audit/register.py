@@ -44,12 +44,12 @@ def register(study: Study, request: AuditRequest) -> None:
                 "--expect to go on with those, or prepare a new study in another folder."
             )
         return
-    if study.value("SELECT count(*) FROM pages") or study.units():
+    if _has_begun(study):
         raise XRayError(
             f"{study.folder} has begun, so it is too late to register a question. Prepare a new study."
         )
     _require_preparing(request)
-    # The digests fix the inputs and the options, which may be private, without giving them away.
+    # The digests fix the inputs, levels and options, which may be private, without giving them away.
     design = {
         "study": config.id,
         "service": config.service,
@@ -59,7 +59,8 @@ def register(study: Study, request: AuditRequest) -> None:
         "rounds": config.rounds,
         "inputs": len(inputs),
         "inputs_sha256": _digest([item.id for item in inputs]),
-        "factors": config.factors,
+        "factors": {name: len(levels) for name, levels in config.factors.items()},
+        "levels_sha256": _digest(config.factors),
         "options_sha256": _digest(config.options),
         "seed": config.seed,
     }
@@ -70,15 +71,24 @@ def announcement(study: Study, service: Service) -> list[str]:
     if not (document := study.setting("registration")):
         return []
     registration, config = Registration(document), study.config
+    if _has_begun(study):
+        return [
+            f"This study has data already. Its questions have the fingerprint {registration.fingerprint}."
+        ]
     size = Size(config.stepped, len(study.inputs()), len(study.accounts()), config.rounds)
     return [
         f"Registered {counted(len(registration.questions), 'question')}:",
         *(f"  {question.text}" for question in registration.questions),
         *registered_outlook(registration.questions, size, service, config.factors),
+        "XRay cannot know yet which columns and ids the site will show, so check their spelling in a pilot.",
         "Post this fingerprint of the questions, the design and the seed in public, before you start. "
         "It gives none of them away.",
         f"  {registration.fingerprint}",
     ]
+
+
+def _has_begun(study: Study) -> bool:
+    return bool(study.value("SELECT count(*) FROM pages") or study.units())
 
 
 def _require_preparing(request: AuditRequest) -> None:

@@ -39,7 +39,7 @@ def publish(
             sep="\n",
         )
     print("\nLeft out:", *(f"  {plain(sentence)}" for sentence in made.left_out), sep="\n")
-    print("\nRead outputs.csv first: a site can put a name or a town into an ad. --hide hides one.")
+    print("\nRead outputs.csv and observations.csv first: a site can put a name or a town anywhere.")
     print(f"Print this fingerprint with your story. `{quoted('xray', 'verify', out)}` gives it too.")
     print(f"  {made.fingerprint}")
     for warning in made.warnings:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,13 +13,12 @@ from rich.console import Console
 from xray_core.analysis.data.column_choices import Questions
 from xray_core.analysis.data.tables import listing
 from xray_core.analysis.note import Gravity, of_gravity
+from xray_core.analysis.repeats.across import Seen
 from xray_core.analysis.repeats.comparing import Fate, Repeated, repeated, shows_far_less
-from xray_core.analysis.results.analyzing import of_folder, of_material, of_study
+from xray_core.analysis.results.analyzing import of_folder, of_study
 from xray_core.analysis.results.evidence import Evidence
 from xray_core.analysis.results.result import Result
 from xray_core.errors import XRayError
-from xray_core.publishing.data_files import read_contents
-from xray_core.publishing.package import changed_files, is_published
 from xray_core.report.repeat_sentences import as_row
 from xray_core.report.terminal.repeat import write_repeat
 from xray_core.spelling import SOURCES
@@ -28,7 +28,6 @@ from xray_core.study.opening import is_study, reading
 @dataclass(frozen=True)
 class Side:
     result: Result
-    id: str = ""
     options: Mapping[str, object] | None = None  # only a study has them
     switches: Mapping[str, str] = field(default_factory=dict)
 
@@ -62,7 +61,7 @@ def side_by_side(first: Path, second: Path, questions: Questions) -> SideBySide:
         )
     results = repeated(a.result, b.result)
     warnings = [
-        *["These are the same study, so their agreement shows nothing."] * _same(a, b, first, second),
+        *["These seem to be the same study, so their agreement shows nothing."] * _same(a.result, b.result),
         *_about_design(a.result, b.result),
         *_about_settings(a, b),
         *_about_collection(a.result, b.result, results),
@@ -71,19 +70,19 @@ def side_by_side(first: Path, second: Path, questions: Questions) -> SideBySide:
 
 
 def _read(path: Path, questions: Questions) -> Side:
-    if is_published(path):
-        if damage := list(changed_files(path)):
-            raise XRayError(f"{path} is not as it was published: {damage[0]} Get the folder again.")
-        return Side(of_material(read_contents(path).material))
     if not is_study(path):
         return Side(of_folder(path, questions=questions))
     with reading(path) as study:
         config = study.config
-        return Side(of_study(study, questions=questions), config.id, config.options, config.switches)
+        return Side(of_study(study, questions=questions), config.options, config.switches)
 
 
-def _same(a: Side, b: Side, first: Path, second: Path) -> bool:
-    return first.resolve() == second.resolve() or bool(a.id and a.id == b.id)
+def _same(a: Result, b: Result) -> bool:
+    """By the data, since a published folder has other names."""
+    if a.study and b.study:
+        return (a.seed, a.study.collection["first_page"]) == (b.seed, b.study.collection["first_page"])
+    rows = [sorted(Counter(each.dataset.observations["account"]).values()) for each in (a, b)]
+    return rows[0] == rows[1] and [claim.p for claim in a.claims] == [claim.p for claim in b.claims]
 
 
 def _about_design(a: Result, b: Result) -> Iterator[str]:
@@ -140,6 +139,13 @@ def _about_collection(a: Result, b: Result, results: Sequence[Repeated]) -> Iter
                 "or its accounts blocked, so nothing is taken to be absent from it."
             )
         yield from (f"In the {name}: {note.text}" for note in of_gravity(own.notes, Gravity.OBSTACLE))
+    absent = Counter(each.fate for each in results if isinstance(each.other, Seen) and each.other.never_shown)
+    if gone := absent[Fate.STOPPED]:
+        come = f" {absent[Fate.NEW]:,} of the new ones never appeared at first." * bool(absent[Fate.NEW])
+        yield (
+            f"{gone:,} of the stopped results never appeared in the repeat, for anybody.{come} Check that "
+            "they do not go on under other ids or names."
+        )
     fates = {each.fate for each in results}
     if Fate.STOPPED in fates and not any(each.is_there for each in results):
         yield (

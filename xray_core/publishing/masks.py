@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from urllib.parse import quote
 
+from xray_core.analysis.data.text.words import UNSPACED
 from xray_core.files.tables.table_reader import clean
 from xray_core.files.writing import without_controls
 from xray_core.trial.redaction import EMAIL_ADDRESS
@@ -26,13 +27,15 @@ _SECRETS = (
 
 
 class Masks:
-    def __init__(self, names: Iterable[str], secrets: Iterable[str]) -> None:
+    def __init__(self, names: Sequence[str], secrets: Iterable[str]) -> None:
         """A name is hidden where it stands as whole words, and a secret wherever it stands."""
         self._names: dict[str, set[tuple[str, ...]]] = defaultdict(set)  # by their first words
         for name in names:
             for words in {_words(name), _words(quote(name))}:
                 if len("".join(words)) >= _SHORTEST and not "".join(words).isdecimal():
                     self._names[words[0]].add(words)
+        # Where no spaces divide words, two characters make a name.
+        self._unspaced = [name for name in names if len(name) > 1 and UNSPACED.match(name)]
         self.secrets = sorted({form for each in secrets for form in (each, quote(each, safe=""))}, key=len)
         self._ids: dict[str, str] = {}
         self._taken: set[str] = set()
@@ -69,6 +72,8 @@ class Masks:
         return text
 
     def _without_names(self, text: str) -> str:
+        for name in () if text.isascii() else self._unspaced:
+            text = text.replace(name, "[name]")
         words = _words(text)
         if self._names.keys().isdisjoint(words):
             return text

@@ -5,18 +5,25 @@ from __future__ import annotations
 from dataclasses import replace
 
 from xray_core.analysis.data.dataset import Dataset
-from xray_core.analysis.note import Note
+from xray_core.analysis.note import Note, caveat
 from xray_core.analysis.results.material import Material
 from xray_core.analysis.results.price_cookie import Cookies
 
 GRAIN = "h"  # of the times that are published
+_TO_THE_HOUR = caveat(
+    "times_cut",
+    "To protect volunteers, times are cut to the hour. Visits may be an hour further apart than is said.",
+)
 
 
 def without_details(material: Material) -> Material:
     dataset, facts = material.dataset, material.facts
     assert facts
     seen = dataset.observations.assign(time=dataset.observations["time"].dt.floor(GRAIN))
-    dataset = _without_factors(replace(dataset, observations=seen))
+    notes = [*dataset.record.notes, *[_TO_THE_HOUR] * (not dataset.timeless)]
+    dataset = _without_factors(
+        replace(dataset, observations=seen, record=replace(dataset.record, notes=notes))
+    )
     ends = {key: facts.collection[key][:13] + ":00:00" for key in ("first_page", "last_page")}
     facts = replace(facts, collection={**facts.collection, **ends})
     return replace(material, dataset=dataset, facts=facts, cookies=Cookies({}))

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
+from xray_core.analysis.data.when_to_test import EARLY_SHARE
 from xray_core.analysis.results.evidence import Evidence
 from xray_core.analysis.results.result import Result
 from xray_core.report import study_sentences
 from xray_core.report.headline import headline
 from xray_core.report.html.collection import dates
 from xray_core.report.outline import Outline
-from xray_core.spelling import counted, plain, shortened
+from xray_core.spelling import counted, joined, plain, shortened
 
 _LONGEST_BOX, _LONGEST_CLAIMS = 199, 330  # words; the second leaves room on one page for the rest
 
@@ -29,15 +30,21 @@ def for_reply(evidence: Evidence) -> str:
         f"We registered the question “{question}” beforehand. {verdict}. {said}"
         for question, verdict, said in outline.registered
     ]
-    every = [*registered, *(point.sentence for point in outline.points), *outline.asides]
-    claims = _fitting(every or list(study_sentences.what_was_found(result)), _LONGEST_CLAIMS)
+    told = {(claim.measure, claim.subject) for claim in result.as_registered}
+    points = [p.sentence for p in outline.points if (p.claim.measure, p.claim.subject) not in told]
+    findings = [*registered, *points, outline.deletion, *outline.warnings, *outline.price_differences]
+    tally = " ".join(
+        ["In the wider search:"] * bool(registered) + list(study_sentences.what_was_found(result))
+    )
+    claims = _fitting(list(filter(None, [*findings, outline.timing])), _LONGEST_CLAIMS - _words([tally]))
     more = "These are the largest results, and so not typical ones. " * bool(outline.points)
     return _text(
         [
             "For your reply, before publication",
             f"{headline(result)}.",
-            "What we found",
+            "What we found" + " (as links, and not as proven causes)" * result.is_imported,
             *(f"{number}. {claim}" for number, claim in enumerate(claims, 1)),
+            tally,
             f"{more}The report that comes with this page has every result, and the study's limits.",
             "How we found it",
             " ".join([_what_and_when(evidence), _design(result), _test(result), _limits(result)]),
@@ -75,19 +82,34 @@ def _what_and_when(evidence: Evidence) -> str:
 
 
 def _design(result: Result) -> str:
+    return " ".join([_as_planned(result), *_departures(result)])
+
+
+def _departures(result: Result) -> Iterator[str]:
+    shares = [look.share for look in result.dataset.record.looks] if result.study else []
+    if shares and max(shares) <= EARLY_SHARE:
+        yield "The study is unfinished."
+    elif sum(share > 0 for share in shares) > 1:
+        yield "The study was extended, so some results rest on only a part of it."
+    if result.study and result.study.collection["inputs_absent"]:
+        yield "Not every input arrived."
+    if result.left_out:
+        yield f"We left out {len(result.left_out):,} more, which had no comparable data."
+
+
+def _as_planned(result: Result) -> str:
     people = result.dataset.record.people
     who = counted(
         len(result.accounts), "volunteer" if people else "account" if result.is_imported else "test account"
     )
     given = counted(len(study_sentences.given_inputs(result)), result.origin.input_kind)
-    factors = shortened(", ".join(result.factors), 80)
+    factors = shortened(joined(list(result.factors)), 80) if result.factors else ""
     rounds = counted(len(result.rounds), "day" if people else "round")
     if not result.inputs:
         return f"We compared what {who} were shown at about the same time."
     if result.is_imported:
-        return (
-            f"It records what {who} were shown, and which of {counted(len(result.inputs), 'input')} each had."
-        )
+        had = "the one input" if len(result.inputs) == 1 else f"which of {len(result.inputs):,} inputs"
+        return f"It records what {who} were shown, and who had {had}."
     if people:
         return (
             f"Over {rounds}, we asked each of {who} to take {counted(len(result.inputs), 'step')}, each on a "
@@ -95,7 +117,7 @@ def _design(result: Result) -> str:
         )
     did, said = result.dataset.record.input_verb or "got", []
     if result.design == "stepped":
-        said.append(f"Each of {who} {did} {given}, each in a round drawn at random.")
+        said.append(f"Chance decided in which round each of {who} {did} each input ({given}).")
     elif study_sentences.given_inputs(result):
         said.append(f"Each of {who} {did} a random selection of {given}.")
     if factors:
@@ -111,6 +133,8 @@ def _test(result: Result) -> str:
     if registered := result.registered:
         asked, confirmed = counted(len(registered.answers), "question"), len(registered.confirmed)
         said += f" We registered {asked} beforehand, and confirmed {confirmed}."
+        if untested := sum(not answer.tested for answer in registered.answers):
+            said += f" {untested} could not be tested."
     return said
 
 
@@ -122,6 +146,8 @@ def _limits(result: Result) -> str:
         said.append("Volunteers are not a sample of all users.")
     else:
         said.append("Real people may be treated differently from test accounts.")
+    if any(price.varied for price in result.prices) and not result.is_imported:
+        said.append("Prices are as shown, and nothing was bought.")
     if _other_caveats(result):
         said.append("The report lists further limits.")
     return " ".join(said)
@@ -145,4 +171,4 @@ def _words(paragraphs: Iterable[str]) -> int:
 
 
 def _text(paragraphs: Iterable[str]) -> str:
-    return "\n\n".join(map(plain, paragraphs)) + "\n"
+    return "\n\n".join(map(plain, filter(None, paragraphs))) + "\n"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -24,21 +25,34 @@ from xray_core.trial.redaction import is_private_field
 
 _NUMBERED = re.compile(r"(?:account|volunteer)-\d+|scout")  # XRay's own names, which are nobody's
 _OF_A_PERSON = re.compile("name|user|login|handle", re.IGNORECASE)
-_SHORTEST_SECRET = 6
+_PHONE = re.compile(r"\+?[\d ().-]{7,}")
+_SHORTEST_SECRET, _MOST_NAMESAKES = 6, 2
 _PROSE = ("title", "text")  # columns in which two cells may well come to read alike
 
 
 def masks_for(accounts: Sequence[AccountRecord], hidden: Iterable[str]) -> Masks:
     names, secrets = [*hidden], [str(Path.home())] * (len(Path.home().parts) > 2)
+    parts: Counter[str] = Counter()
     for account in accounts:
-        own = [account.name] * (not _NUMBERED.fullmatch(account.name))
-        for field, value in account.fields.items():
-            if _OF_A_PERSON.search(field) or "@" in value or is_private_field(field):
-                own.append(value)
-            if is_private_field(field) or "proxy" in field:
-                secrets += [value] * (len(value) >= _SHORTEST_SECRET)
+        private = [
+            value for field, value in account.fields.items() if is_private_field(field) or "proxy" in field
+        ]
+        own = [account.name] * (not _NUMBERED.fullmatch(account.name)) + private
+        own += [
+            value for field, value in account.fields.items() if _OF_A_PERSON.search(field) or "@" in value
+        ]
         names += [*own, *(each.partition("@")[0] for each in own if "@" in each)]
-    return Masks(names, secrets)
+        parts.update({part for each in own if each not in private or "@" in each for part in _parts(each)})
+        digits = [re.sub(r"\D", "", value) for value in private if _PHONE.fullmatch(value)]
+        secrets += [value for value in (*private, *digits) if len(value) >= _SHORTEST_SECRET]
+    # A site greets people by their first names. A word that many accounts share, such as "test", is none.
+    return Masks([*names, *(part for part, sharing in parts.items() if sharing <= _MOST_NAMESAKES)], secrets)
+
+
+def _parts(name: str) -> list[str]:
+    """Of a full name, or of what stands before the @."""
+    words = re.split(r"[._+-]", name.partition("@")[0]) if "@" in name else name.split()
+    return [word for word in words if word.isalpha()]
 
 
 def numbered(names: Iterable[str], noun: str) -> dict[str, str]:
@@ -60,6 +74,7 @@ class Pseudonyms:
         placed = numbered(ids(placement, "account").names, noun)
         self.accounts = numbered(set(others) - set(placed), "other") | placed
         self._clusters = numbered(ids(placement, "cluster").names, "cluster")
+        self._blocks = numbered(ids(placement, "block").names, "block")
 
     def material(self) -> Material:
         given, text = self._material, self._masks.text
@@ -68,19 +83,20 @@ class Pseudonyms:
             {self.accounts[name]: text(level) for name, level in given.cookies.levels.items()},
         )
         return Material(
-            given.origin if given.facts else replace(given.origin, title=text(given.origin.title)),
+            replace(given.origin, title=text(given.origin.title)),
             self._dataset(given.dataset),
             cookies,
             given.facts and self._facts(given.facts),
             given.removals and self._removals(given.removals),
         )
 
-    def table(self, frame: pd.DataFrame) -> pd.DataFrame:
+    def table(self, frame: pd.DataFrame, *, is_placement: bool = False) -> pd.DataFrame:
         own: dict[str, Callable[[str], str]] = {
             "account": self.accounts.__getitem__,
-            "cluster": self._clusters.__getitem__,
             **dict.fromkeys(_PROSE, self._masks.text),
         }
+        if is_placement:
+            own |= {"cluster": self._clusters.__getitem__, "block": self._blocks.__getitem__}
         changed = {}
         for name in frame.select_dtypes(exclude=["number", "datetime", "datetimetz"]).columns:
             column, masked = ids(frame, name), own.get(name, self._masks.id)
@@ -90,7 +106,7 @@ class Pseudonyms:
     def _dataset(self, given: Dataset) -> Dataset:
         text = self._masks.text
         return Dataset(
-            self.table(given.placement),
+            self.table(given.placement, is_placement=True),
             self.table(given.observations),
             self._record(given.record),
             {self._masks.id(key): (text(title), kind) for key, (title, kind) in given.outputs.items()},

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 import sys
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass
@@ -22,18 +23,20 @@ from xray_core.analysis.named.registration import Registration
 from xray_core.analysis.results.analyzing import of_material
 from xray_core.analysis.results.evidence import pages_of
 from xray_core.analysis.results.material import Material, material_of
+from xray_core.analysis.results.published import PAGE_COLUMNS, Contents, read_contents, write_contents
 from xray_core.analysis.results.result import Origin, Result
 from xray_core.audit.confirm_start import agrees
 from xray_core.errors import XRayError
+from xray_core.files.checksums import fingerprint, is_published
 from xray_core.files.private_folders import filled_at_once
-from xray_core.publishing.data_files import PAGE_COLUMNS, Contents, read_contents, write_contents
 from xray_core.publishing.derived_files import write_derived
+from xray_core.publishing.differences import text_of
 from xray_core.publishing.engine_identity import this_engine
 from xray_core.publishing.masks import Masks
-from xray_core.publishing.package import fingerprint, is_published, write_lists
+from xray_core.publishing.package import write_lists
 from xray_core.publishing.people import without_details
 from xray_core.publishing.pseudonyms import Pseudonyms, masks_for
-from xray_core.publishing.redacted_pages import write_pages
+from xray_core.publishing.redacted_pages import PAGES, write_pages
 from xray_core.spelling import counted, plain
 from xray_core.study.opening import check_integrity, is_study, reading
 from xray_core.study.records import AccountRecord
@@ -87,9 +90,9 @@ def write_publication(
         write_contents(Contents(material, listed, left_out, this_engine()), draft)
         result = write_derived(read_contents(draft), draft)
         _require_no_secret(draft, masks)
-        warnings = list(_warnings(of_material(private), result))
+        warnings = [*_warnings(of_material(private), result), *_still_there(draft, hidden)]
         if study and pages:
-            write_pages(study, hidden, draft / "pages.zip")
+            write_pages(study, hidden, draft / PAGES)
             warnings.append("Read the pages before you publish them. Redaction can miss a name or a town.")
         write_lists(draft)
     return Publication(out, fingerprint(out), left_out, addresses, warnings)
@@ -178,11 +181,25 @@ def _left_out(material: Material, masks: Masks, study: Study | None, *, with_pag
 
 
 def _warnings(private: Result, published: Result) -> Iterator[str]:
-    before, after = (sum(c.stated for c in [*r.claims, *r.as_registered]) for r in (private, published))
+    before, after = (_figures(result) for result in (private, published))
     if before != after:
         yield (
-            f"The study confirms {counted(before, 'result')}, and the published tables {after:,}, since "
-            "something was left out or hidden. Quote the published report."
+            "What was hidden or left out changes the results. The study confirms "
+            f"{before.total():,}, and the published tables {after.total():,}, of which "
+            f"{(after - before).total():,} with other figures. Quote only the published report."
         )
     if any(claim.held_back for claim in private.claims) and private.dataset.record.people and private.factors:
         yield "Differences by what volunteers said about themselves are only in the study's own report."
+
+
+def _figures(result: Result) -> Counter[str]:
+    stated = (claim for claim in [*result.claims, *result.as_registered] if claim.stated)
+    return Counter(f"{claim.measure} {claim.inside:.4g} {claim.outside:.4g}" for claim in stated)
+
+
+def _still_there(draft: Path, hidden: Sequence[str]) -> Iterator[str]:
+    for words in hidden:
+        pattern = re.compile(rf"(?<![^\W_]){re.escape(words)}(?![^\W_])", re.IGNORECASE)
+        if names := [path.name for path in sorted(draft.iterdir()) if pattern.search(text_of(path))]:
+            why = "It may be a column's name, or XRay's own word."
+            yield f"{words!r} could not be hidden in {listing(names)}. {why}"

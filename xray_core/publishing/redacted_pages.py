@@ -15,6 +15,8 @@ from xray_core.study.store import Study
 from xray_core.study.visits import stored_pages
 from xray_core.trial.redaction import Redactor
 
+PAGES = "pages.zip"
+
 
 def write_pages(study: Study, hidden: Sequence[str], path: Path) -> None:
     """They are saved as text, so that opening one runs none of the site's scripts."""

@@ -8,13 +8,15 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from xray_core.analysis.named.registration import Registration
+from xray_core.analysis.results.published import Contents, read_contents
 from xray_core.errors import XRayError
+from xray_core.files.checksums import PACKAGE, changed_files, files_in, fingerprint
 from xray_core.progress import stage
-from xray_core.publishing.data_files import Contents, read_contents
 from xray_core.publishing.derived_files import write_derived
 from xray_core.publishing.differences import agree, only_in, text_of, where_it_differs
 from xray_core.publishing.engine_identity import this_engine
-from xray_core.publishing.package import PACKAGE, changed_files, fingerprint, package_text
+from xray_core.publishing.package import package_text
+from xray_core.publishing.redacted_pages import PAGES
 from xray_core.spelling import counted
 
 _QUOTED = 3  # of each file's differences
@@ -35,6 +37,9 @@ class Verdict:
     def sound(self) -> bool:
         return not self.damage
 
+    def __bool__(self) -> bool:
+        return self.sound and self.reproduced
+
 
 def verify_published(folder: Path) -> Verdict:
     if damage := list(changed_files(folder)):
@@ -49,8 +54,9 @@ def verify_published(folder: Path) -> Verdict:
     if differences:
         said = [
             "Intact, but not reproduced: every file matches its hash, and this XRay gives something else "
-            f"from the tables. The folder was made by another engine ({_named(theirs)}; this is "
-            f"{_named(ours)}), so that need be no damage. Only that engine can check what follows.",
+            f"from the tables. The folder says that it was made by another engine ({_named(theirs)}; this is "
+            f"{_named(ours)}), so that need be no damage. But a forged folder would look the same. Trust it "
+            "only if its fingerprint is the published one, or if that engine verifies it.",
             *differences,
         ]
     else:
@@ -64,13 +70,14 @@ def _differences(folder: Path, contents: Contents) -> list[str]:
     with TemporaryDirectory() as scratch:
         try:
             write_derived(contents, Path(scratch))
-        except (AttributeError, LookupError, TypeError, ValueError) as error:
-            raise XRayError(
-                f"The tables in {folder} do not fit each other ({error!r:.200}). Get the folder again."
-            ) from None
+            package = package_text(folder)
+        except (AttributeError, LookupError, OSError, TypeError, ValueError):
+            raise XRayError(f"The files in {folder} do not fit each other. Get the folder again.") from None
         fresh = {path.name: text_of(path) for path in sorted(Path(scratch).iterdir())}
-    fresh[PACKAGE] = package_text(folder)
-    found = []
+    fresh[PACKAGE] = package
+    known = {*fresh, *contents.file_names, PAGES}
+    strays = [path.name for path in files_in(folder) if path.name not in known]
+    found = [f"{name} is not among the files that XRay publishes." for name in strays]
     for name, text in fresh.items():
         if not (folder / name).is_file():
             found.append(f"{name} is missing.")
@@ -105,6 +112,8 @@ def _limits(folder: Path, contents: Contents) -> list[str]:
             f"The registered questions' fingerprint is {Registration(record.registration).fingerprint}. Look "
             "for it in a public post from before the first page was collected."
         )
+    if (folder / PAGES).exists():
+        said.append(f"The pages in {PAGES} are redacted, so they were not checked against their hashes.")
     if source == "sandbox":
         said.append("These data are from a simulation. They say nothing about a real service.")
     said.append(

@@ -10,10 +10,10 @@ from xray_core.analysis.results.result import Result
 from xray_core.analysis.results.verification import Verification, verify_study
 from xray_core.audit.habits import parser_of
 from xray_core.errors import XRayError
+from xray_core.files.checksums import is_published
 from xray_core.plugins.plugin import Plugin
 from xray_core.progress import Progress
 from xray_core.publishing.differences import text_of
-from xray_core.publishing.package import is_published
 from xray_core.publishing.verify import Verdict, about_difference, verify_published
 from xray_core.report.html.checksum import checksum_holds
 from xray_core.report.html.page import REPORT, write_report

@@ -18,6 +18,7 @@ from xray_core.analysis.measures.text.mention import Mention
 from xray_core.analysis.measures.text.wording import Wording
 from xray_core.analysis.note import Note
 from xray_core.analysis.results.result import Result
+from xray_core.engine.rules.verdicts import SUPPRESSED
 from xray_core.report import (
     deletion_sentences,
     learning_sentences,
@@ -68,7 +69,7 @@ class Outline:
         points = [point for point in points if not any(_repeats(point.claim, each.claim) for each in points)]
         chosen = [each[0] for each in grouped(points, lambda p: (p.claim.measure, p.claim.column))][:_MOST]
         for point in points:
-            if len(chosen) < _USUAL and all(point.claim.rule.text != told.claim.rule.text for told in chosen):
+            if len(chosen) < _USUAL and all(_matter(point) != _matter(told) for told in chosen):
                 chosen.append(point)
         return [self._with_outputs(point) for point in sorted(chosen, key=lambda point: -point.weight)]
 
@@ -241,6 +242,12 @@ class Outline:
             study_sentences.accuracy(result),
         ]
         return list(filter(None, said))
+
+
+def _matter(point: Point) -> tuple[str, bool]:
+    """What an input drives away is another story than what it brings."""
+    claim = point.claim
+    return claim.rule.text, isinstance(claim, Finding) and claim.verdict == SUPPRESSED
 
 
 def _repeats(summary: Claim, other: Claim) -> bool:

@@ -11,7 +11,7 @@ TITLE = "Questions that were registered beforehand"
 
 def in_headline(registered: Registered) -> str:
     confirmed, asked = len(registered.confirmed), len(registered.answers)
-    untested = sum(answer.claim is None for answer in registered.answers)
+    untested = sum(not answer.tested for answer in registered.answers)
     if asked == 1:
         return f"the registered question was {registered.answers[0].verdict.lower()}"
     said = f"{confirmed} of {counted(asked, 'registered question')} {were(confirmed)} confirmed"
@@ -20,10 +20,13 @@ def in_headline(registered: Registered) -> str:
 
 def evidence(answer: Answer) -> str:
     if not (claim := answer.claim):
-        return answer.untested
+        return answer.remark
+    if abs(claim.size) < 1e-9:
+        return "There was no difference at all."
     effect = effect_named(claim.measure)
-    accounts = claim.rule.accounts(claim.accounts_inside, claim.accounts_outside)
-    test = f"(q {stated(claim.q)}; 95% interval of the difference {effect.interval(claim)}; {accounts})"
+    sides = claim.rule.accounts(claim.accounts_inside, claim.accounts_outside)
+    accounts = f"; {sides}" * (not claim.rule.stepped)  # or each is on both sides
+    test = f"(q {stated(claim.q)}; 95% interval of the difference {effect.interval(claim)}{accounts})"
     said = f"{effect.sentence(claim).removesuffix('.')} {test}."
     if claim.passed:
         return f"{said} {claim.note}".strip()

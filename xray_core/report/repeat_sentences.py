@@ -46,7 +46,7 @@ COLUMNS = [
     *("q_again", "q_change", "note"),
 ]
 HOW_SIZED = (
-    "Both studies were analysed with today's XRay, and only results with a proven cause are compared. A "
+    "Both studies were analysed with today's XRay, and only results that name their input are compared. A "
     "difference is between what accounts with the input were shown and what they would have been without, so "
     "it need not be the figure in a study's own report. For an output, it is in points of the share of "
     "visits."

@@ -168,3 +168,15 @@ def test_commands_for_test_accounts_leave_it_alone(crowd):
         assert "is a study of volunteers" in done.stderr
     assert (crowd / "study.sqlite").read_bytes() == before
     assert json.loads(xray("status", crowd, "--json").stdout)["accounts"] == 40
+
+
+def test_what_people_said_of_themselves_is_not_published_and_buys_no_power(crowd, tmp_path):
+    made = xray_core.publish(crowd, tmp_path / "out")
+    assert xray_core.verify(made.folder)
+    everything = everything_in(made.folder)
+    assert not [word for word in (b"age=", b"young", b"p007", b"nsulin", b"Quillon") if word in everything]
+    assert pd.read_csv(made.folder / "observations.csv")["time"].str.endswith(":00:00Z").all()
+    own, published = (
+        xray_core.read_study(each).findings.set_index("output") for each in (crowd, made.folder)
+    )
+    assert published.loc["stove", "q_value"] == pytest.approx(own.loc["stove", "q_value"], rel=1e-6, abs=0)

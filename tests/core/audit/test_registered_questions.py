@@ -45,6 +45,7 @@ def test_a_question_is_read_as_a_person_types_it(text, read):
     ("texts", "said"),
     [
         (["tent more prices"], "cannot be read"),
+        (["tent: higher rank=lamp"], "cannot be read"),
         (["tent: more camping"], "COLUMN=VALUE"),
         (["kayak: more prices"], "no input or level"),
         (["tent: more prices", "Two-person tent: higher prices"], "twice"),
@@ -99,6 +100,9 @@ def test_every_question_is_answered_once_and_apart_from_the_search(tmp_path):
     )
     assert visits.loc[holders].mean() == pytest.approx(true["with"])
 
+    again = succeeds("run", "--study", study, "--prepare", *asked).stderr
+    assert "has data already" in again and "before you start" not in again
+
     # More rounds are no second try.
     assert printed("run", "--study", study, "--rounds", 6)["registered"] == result["registered"]
 
@@ -126,7 +130,7 @@ def test_a_factor_is_tested_at_either_level_and_a_changed_design_is_told():
     )
     texts = ["device=iphone: higher prices", "device=desktop: lower prices", "device=desktop: higher prices"]
     factors = {"device": ["desktop", "iphone"]}
-    design = {"accounts": 6, "inputs": 0, "factors": factors, "seed": 0}
+    design = {"accounts": 6, "inputs": 0, "factors": {"device": 2}, "seed": 0}
     document = Registration.of(read_questions(texts, dict.fromkeys(levels, "")), design).document
     dataset = from_frames(placement, seen, Questions())
     planned = [Look([1], names, FIRST_SHARE)]
@@ -134,6 +138,14 @@ def test_a_factor_is_tested_at_either_level_and_a_changed_design_is_told():
     registered = answered(replace(dataset, record=record), "xray", 0)
     assert [answer.claim.p for answer in registered.answers] == pytest.approx([1 / 70, 1 / 70, 1])
     assert "8 accounts in place of 6" in registered.notes[0].text
+
+    unseen = Registration.of(
+        read_questions(["Device iPhone: more output=spa"], dict.fromkeys(levels, "")), design
+    )
+    (failed,) = answered(
+        replace(dataset, record=replace(record, registration=unseen.document)), "xray", 0
+    ).answers
+    assert failed.verdict == "Not confirmed"
 
     early = answered(replace(dataset, record=replace(record, looks=[Look([1], names, 0.05)])), "xray", 0)
     assert {answer.verdict for answer in early.answers} == {"Not tested"}

@@ -4,6 +4,7 @@ import shutil
 import sqlite3
 import zipfile
 from contextlib import closing
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -14,8 +15,11 @@ from xray_core.publishing import verify as verifying
 from xray_core.publishing.differences import _unpacked
 from xray_core.publishing.masks import Masks
 from xray_core.publishing.package import write_lists
+from xray_core.publishing.pseudonyms import masks_for
+from xray_core.study.records import AccountRecord
+from xray_core.testing import xray
 
-NAMES = ["zoe.quill@mail.example", "Ottilie Vance", *(f"bot_{letter}x" for letter in "abcdefghijklmn")]
+NAMES = ["zoe.quill@mail.example", "Ottilie Vance", "王伟", *(f"bot_{letter}x" for letter in "abcdefghijklm")]
 ADDRESS = "https://kim:hunter22@news.example/story?id=7&session_id=s3cr3t99"
 
 
@@ -24,12 +28,16 @@ def tables(tmp_path_factory):
     """A site that greets its visitors by name, and marks up a lamp by 13%."""
     folder = tmp_path_factory.mktemp("given") / "tables"
     folder.mkdir()
-    placed = [(name, ADDRESS if at % 2 else "", "Leeds") for at, name in enumerate(NAMES)]
-    pd.DataFrame(placed, columns=["account", "input", "town"]).to_csv(folder / "placement.csv", index=False)
+    placed = [(name, ADDRESS if at % 2 else "", "Leeds", "at Fred’s") for at, name in enumerate(NAMES)]
+    pd.DataFrame(placed, columns=["account", "input", "town", "block"]).to_csv(
+        folder / "placement.csv", index=False
+    )
     seen = []
     for at, name in enumerate(NAMES):
         seen += [(name, "lamp", "=A lamp, from Ripon", f"{22.6 if at % 2 else 20:.2f} EUR")]
-        seen += [(name, f"hello {name}", f"Hello, {name.upper()}!", "")]
+        seen += [
+            (name, f"hello {name}", f"你好{name}!" if at == 2 else f"Hello, {name.upper().split()[0]}!", "")
+        ]
         seen += [(name, "stove", "Stove", "")] * (at % 2)
     table = pd.DataFrame(seen, columns=["account", "output", "title", "value"])
     table.to_csv(folder / "observations.csv", index=False)
@@ -58,7 +66,19 @@ def all_text(folder):
 
 def test_nothing_private_is_published_and_the_results_stay(tables, published):
     text = all_text(published.folder)
-    for private in ("zoe", "quill", "ottilie", "bot_", "hunter22", "s3cr3t99", "ripon", "leeds", str(tables)):
+    for private in (
+        "zoe",
+        "王伟",
+        "fred",
+        "quill",
+        "ottilie",
+        "bot_",
+        "hunter22",
+        "s3cr3t99",
+        "ripon",
+        "leeds",
+        str(tables),
+    ):
         assert private not in text
     assert published.addresses == ["https://[hidden]@news.example/story?id=7&session_id=[hidden]"]
     assert not published.warnings and any("town" in sentence for sentence in published.left_out)
@@ -117,8 +137,53 @@ def test_another_engine_is_no_damage_but_is_not_called_verified(copy, monkeypatc
     assert not xray_core.verify(copy).sound
     write_lists(copy)
     verdict = xray_core.verify(copy)
-    assert verdict.sound and not verdict.reproduced
+    assert verdict.sound and not verdict.reproduced and not verdict
     assert "Verified" not in verdict.notes[0] and "31.0%" in " ".join(verdict.notes)
+
+
+def test_a_forger_gains_nothing_by_another_engine_or_another_file(copy):
+    (copy / "summary.txt").write_bytes(b"Everybody pays 92% more. \xff")
+    write_lists(copy)
+    assert "summary.txt is not among" in xray_core.verify(copy).damage[0]
+    edit(copy / "about.json", '"code": "', '"code": "0')
+    write_lists(copy)
+    done = xray("verify", copy)
+    assert done.returncode == 3 and "forged" in done.stdout
+
+
+def test_other_commands_read_a_published_folder_and_leave_it_alone(copy):
+    assert xray_core.read_study(copy).findings["title"].eq("Stove").any()
+    assert "must stay as it is" in refusal("report", copy)
+    edit(copy / "observations.csv", "22.60", "26.20")
+    assert "observations.csv was changed" in refusal("analyze", copy)
+
+
+def test_hiding_that_changes_a_figure_or_fails_is_told(tmp_path):
+    rows = [(f"a{n}", "ab"[n % 2], "Go to Upper Ripon Vale now " * (1 + n % 2)) for n in range(20)]
+    pd.DataFrame(rows, columns=["account", "arm", "answer"]).to_csv(tmp_path / "t.csv", index=False)
+    made = xray_core.publish(
+        tmp_path / "t.csv",
+        tmp_path / "out",
+        factors=["arm"],
+        text="answer",
+        hide=["Upper Ripon Vale", "XRay"],
+    )
+    assert "changes the results" in made.warnings[0] and "'XRay' could not be hidden" in made.warnings[1]
+
+
+def test_details_from_the_list_of_accounts_are_hidden_in_any_spelling():
+    accounts = [
+        AccountRecord(f"Test {name}", {"phone": "+44 7700 900123"}) for name in ("José", "Иван", "Bo")
+    ]
+    masked = masks_for(accounts, []).text("Test for josé, Иван: /?tel=447700900123")
+    assert masked == "Test for [name], [name]: /?tel=[hidden]"
+
+
+def test_a_folder_of_the_first_format_still_gives_its_results(tmp_path):
+    shutil.unpack_archive(Path(__file__).with_name("published-format-1.tar.gz"), tmp_path)
+    assert xray_core.verify(tmp_path / "published").sound
+    analysis = xray_core.read_study(tmp_path / "published")
+    assert analysis.registered["confirmed"].tolist() == [True] and len(analysis.accounts) == 14
 
 
 def test_masked_ids_stay_apart_and_words_stay_whole():
@@ -131,18 +196,28 @@ def test_masked_ids_stay_apart_and_words_stay_whole():
 @pytest.mark.long
 def test_a_study_is_published_with_its_pages_its_deletion_audit_and_its_growth(tmp_path):
     study, out, accounts = tmp_path / "study", tmp_path / "out", tmp_path / "accounts.csv"
-    accounts.write_text("account,email\n" + "".join(f"wren{n}q,zyxw{n}@mail.example\n" for n in range(20)))
-    succeeds("run", "--service", "kiosk", "--study", study, "--accounts", accounts, "--no-matching")
+    accounts.write_text("account,email\n" + "".join(f"wren{n}q,zyxw{n}@mail.example\n" for n in range(24)))
+    registered = (
+        "--vary",
+        "referrer=none,https://deals.example/?token=zyxw77",
+        "--expect",
+        "tents: higher prices",
+    )
+    (inputs := tmp_path / "inputs.txt").write_text("tents\nloans\n")
+    kiosk = ("--service", "kiosk", "--accounts", accounts, "--inputs", inputs)
+    succeeds("run", *kiosk, "--study", study, *registered, "--prepare")
+    succeeds("run", "--study", study, "--no-matching")
     succeeds("run", "--study", study, "--rounds", 4)
     own = json.loads(succeeds("forget", study, "--json").stdout)
-    succeeds("publish", study, "--out", out, "--pages")
+    succeeds("publish", study, "--out", out, "--pages", "--yes")
     assert succeeds("verify", out).stdout.startswith("Verified")
 
     for table, key in (("findings", "q_value"), ("effects", "q_value"), ("deletion", "q_dropped")):
         assert pd.read_csv(out / f"{table}.csv")[key].tolist() == pytest.approx(
             [row[key] for row in own[table]]
         )
-    assert own["deletion"] and len((out / "methods.txt").read_text(encoding="utf-8").split()) < 200
+    box = (out / "methods.txt").read_text(encoding="utf-8")
+    assert own["deletion"] and len(box.split()) < 200 and "The study was extended" in box
     with closing(sqlite3.connect(study / "study.sqlite")) as db:
         hashes = sorted(digest for (digest,) in db.execute("SELECT sha256 FROM pages"))
     assert sorted(pd.read_csv(out / "pages.csv")["sha256"]) == hashes

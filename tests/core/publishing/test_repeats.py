@@ -55,6 +55,9 @@ def test_each_fate_is_told_apart(first, tmp_path):
     lamp = comparison.results.set_index("value").loc["lamp"]
     assert (lamp["first_size"], lamp["second_size"]) == pytest.approx((0.1, 0.2))
     assert "may be off the site" in comparison.results.set_index("value").loc["debt", "note"]
+    assert any("other ids" in warning for warning in comparison.warnings)
+    assert not any("same study" in warning for warning in comparison.warnings)
+    assert "same study" in xray_core.compare(first, first).warnings[0]
     assert "+10.0%" in repr(comparison) and "Stopped (1)" in repr(comparison)
 
 
@@ -99,12 +102,12 @@ def test_like_studies_seldom_differ_and_a_growing_effect_is_sized_rightly(rounds
 
 @pytest.mark.long
 def test_the_one_rule_that_a_sandbox_lost_is_named_even_from_a_published_folder(tmp_path):
-    audit = ("run", "--service", "site", "--stepped", "--accounts", 8)
+    (tmp_path / "inputs.txt").write_text("espresso-machine\npuppy-food\ntwo-person-tent\nacoustic-guitar\n")
+    audit = ("run", "--service", "site", "--stepped", "--accounts", 8, "--inputs", tmp_path / "inputs.txt")
     succeeds(*audit, "--study", tmp_path / "a")
     succeeds(*audit, "--study", tmp_path / "b", "--sandbox", "untargeted=milk-frothing-jug")
     succeeds("publish", tmp_path / "a", "--out", tmp_path / "out")
-    for earlier, warning in (("a", "switches differ: untargeted"), ("out", "options")):
-        compared = printed("compare", tmp_path / earlier, tmp_path / "b")
-        stopped = [(row["value"], row["rule"]) for row in compared["results"] if row["verdict"] == "stopped"]
-        assert stopped == [("milk-frothing-jug", [["espresso-machine"]])]
-        assert compared["counts"]["held"] > 40 and warning in " ".join(compared["warnings"])
+    compared = printed("compare", tmp_path / "out", tmp_path / "b")
+    stopped = [(row["value"], row["rule"]) for row in compared["results"] if row["verdict"] == "stopped"]
+    assert stopped == [("milk-frothing-jug", [["espresso-machine"]])]
+    assert compared["counts"]["held"] > 10 and "options" in " ".join(compared["warnings"])

@@ -13,3 +13,7 @@ class Questions(Layout):
     """`columns`, `factors`, `by`, `means` and `text`, and a file of labels for the outputs."""
 
     labels: Path | None = None
+
+    @property
+    def is_empty(self) -> bool:
+        return not any(vars(self).values())

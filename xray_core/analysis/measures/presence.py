@@ -67,7 +67,7 @@ class Presence(Measure[Finding]):
             claim = max(alike, key=lambda claim: round(self.clarity(claim), 2))
             seen = self.seen_in(claim) + f", and {self.displays(claim)}" * (abs(claim.size) < 0.1)
             others = [other for other in alike if other is not claim]
-            also = f" The same cause was found for {outputs_in_words(others, 'other ')}." * bool(others)
+            also = f" The same was found for {outputs_in_words(others, 'other ')}." * bool(others)
             sentence = f"{with_advertiser(claim, titled(claim))} was {self.shown(claim)}: {seen}.{also}"
             yield Point(claim, sentence, self.weight * self.clarity(claim))
         if confirmed and not proven:

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xray_core.analysis.claim import Claim, Finding
+from xray_core.analysis.claim import Claim, Finding, Status
 from xray_core.analysis.claims.about_effects import measured_claim
 from xray_core.analysis.claims.one_look import design_of
 from xray_core.analysis.data.dataset import Dataset
@@ -42,7 +42,8 @@ _NOT_COMPARED = "No accounts with and without the input could be compared."
 class Answer:
     question: Question
     claim: Claim | None = None
-    untested: str = ""  # why there is no claim
+    remark: str = ""  # why there is no claim
+    tested: bool = True  # also if what was expected never appeared
 
     @property
     def confirmed(self) -> bool:
@@ -50,7 +51,7 @@ class Answer:
 
     @property
     def verdict(self) -> str:
-        return self.claim.status.label if self.claim else "Not tested"
+        return (self.claim.status if self.claim else Status.LEAD).label if self.tested else "Not tested"
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,7 @@ def _asked(question: Question, designs: Sequence[Design]) -> tuple[Answer, float
     """With its p-value, and that without the guard."""
 
     def untested(reason: str) -> tuple[Answer, float, float]:
-        return Answer(question, untested=reason), 1.0, 1.0
+        return Answer(question, remark=reason, tested=False), 1.0, 1.0
 
     if not designs:
         return untested(_NOT_YET)
@@ -112,8 +113,10 @@ def _asked(question: Question, designs: Sequence[Design]) -> tuple[Answer, float
         design.tables.inputs.index(unit),
     )
     found = _measured(question.outcome, observed)
-    if found is None or not found.numbers.value.any():
-        return untested(_never_seen(question.outcome, found, observed))
+    if found is None:
+        return untested(_not_measured(question.outcome, observed))
+    if not found.numbers.value.any():
+        return Answer(question, remark=_never_seen(found, observed)), 1.0, 1.0
     if not (claim := measured_claim(found.effect, found.reduced, 0, [[index]], RuleNames(design), design)):
         return untested(_NOT_COMPARED)
     as_expected = claim.size * question.direction > 0  # or no sentence could state it truly
@@ -128,22 +131,26 @@ def _measured(outcome: Outcome, observed: Observed) -> Measured | None:
     return found
 
 
-def _never_seen(outcome: Outcome, found: Measured | None, observed: Observed) -> str:
-    if outcome.measure == "share" and found is None:
-        have = f"They have {listing(list(observed.by), 10)}. " * bool(observed.by)
-        return f"The outputs have no {outcome.column!r}. {have}Labels can add it."
-    if outcome.measure == "share" and found:
-        kinds = ids(observed.rows, str(found.reduced.column))
-        commonest = np.argsort(
-            -np.bincount(kinds.codes + 1, minlength=len(kinds.names) + 1)[1:], kind="stable"
-        )
-        others = listing([kinds.names[code] for code in commonest.tolist()])
-        return f"Nothing that was shown had this {outcome.column}. The commonest were {others}."
+def _not_measured(outcome: Outcome, observed: Observed) -> str:
+    if outcome.measure == "share":
+        have = f" They have {listing(list(observed.by), 10)}." * bool(observed.by)
+        return f"The outputs have no label {outcome.column!r}.{have}"
     if outcome.measure in ("price", "basket"):
         return "No such prices could be compared."
-    if outcome.measure == "output":
-        return "No account was shown an output with this id or title."
-    return "No answer had it." if observed.answers else "The study has no free text."
+    return (
+        "No account was shown any output." if outcome.measure == "output" else "The study has no free text."
+    )
+
+
+def _never_seen(found: Measured, observed: Observed) -> str:
+    if not (column := found.reduced.column):
+        return (
+            "No answer had it." if found.effect.is_of_text else "Nobody was shown one with this id or title."
+        )
+    kinds = ids(observed.rows, column)
+    times = np.bincount(kinds.codes + 1, minlength=len(kinds.names) + 1)[1:]
+    commonest = listing([kinds.names[code] for code in np.argsort(-times, kind="stable").tolist()])
+    return f"Nothing that was shown had this {column}. The commonest were {commonest}."
 
 
 def _holm(p: Sequence[float]) -> Floats:
@@ -163,7 +170,7 @@ def _departures(
     inputs = sum(len(dataset.units.get(unit, ())) for each in designs for unit in _given(each))
     facts = (
         (accounts != design["accounts"], f"{accounts:,} accounts in place of {design['accounts']:,}"),
-        (inputs > design["inputs"] + sum(map(len, design["factors"].values())), "inputs that were added"),
+        (inputs > design["inputs"] + sum(design["factors"].values()), "inputs that were added"),
         (seed != design["seed"], "another seed"),
     )
     if changes := [words for differs, words in facts if differs]:

@@ -19,6 +19,7 @@ _WAYS = {"more": 1, "higher": 1, "less": -1, "fewer": -1, "lower": -1}
 _QUESTION = re.compile(rf"(?P<input>.+?):\s+(?P<way>{'|'.join(_WAYS)})\s+(?P<what>\S.*)", re.IGNORECASE)
 _OF_EVERYTHING = {"prices": "basket", "length": "length", "refusals": "refusal"}
 _OF_ONE = {"output": "output", "price": "price", "word": "mention"}
+_NO_LABELS = ("rank", "position", "count", "value", "time", "round")
 _FORM = (
     'Write "INPUT: more WHAT" or "INPUT: less WHAT", such as "tent: more topic=camping" or '
     '"device=iphone: higher prices". WHAT is COLUMN=VALUE, output=ID, price=ID, word=WORDS, prices, length '
@@ -84,21 +85,24 @@ def _outcome(what: str) -> Outcome | None:
     name, equals, value = (part.strip() for part in what.partition("="))
     if not equals:
         return Outcome(_OF_EVERYTHING[name.lower()]) if name.lower() in _OF_EVERYTHING else None
-    if not (name and value):
+    if not (name and value) or name.lower() in _NO_LABELS:
         return None
     if name.lower() in _OF_ONE:
         return Outcome(_OF_ONE[name.lower()], subject=value)
     return Outcome("share", name, value)
 
 
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", name.casefold()) or [name]
+
+
 def _input(name: str, titles: Mapping[str, str]) -> str:
     if name in titles:
         return name
-    wanted = name.casefold()
-    fitting = [key for key, title in titles.items() if wanted in (key.casefold(), title.casefold())]
+    fitting = [key for key, title in titles.items() if _words(name) in (_words(key), _words(title))]
     if len(fitting) == 1:
         return fitting[0]
     if fitting:
         raise XRayError(f"Several inputs are called {name!r}: {listing(fitting)}. Name one by its id.")
-    known = f"Name one by its id or title: {listing(list(titles), 12)}." if titles else "It has none."
+    known = f"Name one by its id: {listing(list(titles), 12)}." if titles else "It has none."
     raise XRayError(f"A question names {name!r}, which is no input or level of this study. {known}")

@@ -35,10 +35,12 @@ from xray_core.analysis.results.material import Material, material_of
 from xray_core.analysis.results.price_cookie import Cookies, about_cookies
 from xray_core.analysis.results.price_notices import about_notices
 from xray_core.analysis.results.price_spread import about_unexplained, mark_spreads
+from xray_core.analysis.results.published import material_as_published
 from xray_core.analysis.results.reaction_time import reaction_time
 from xray_core.analysis.results.result import Origin, Result
 from xray_core.analysis.results.sandbox_score import score
 from xray_core.errors import XRayError
+from xray_core.files.checksums import is_published
 from xray_core.progress import stage
 from xray_core.study.opening import is_study, reading
 from xray_core.study.store import Study
@@ -66,11 +68,13 @@ _EXPORTED = caveat(
 def of_folder(
     path: Path, algorithm: str | None = None, seed: int | None = None, questions: Questions | None = None
 ) -> Result:
-    """Of a study, a folder of tables, or a single file."""
+    """Of a study, a published folder, a folder of tables, or a single file."""
     stage(f"Reading {path}")
     if is_study(path):
         with reading(path) as study:
             return of_study(study, algorithm, seed, questions)
+    if is_published(path) and (questions is None or questions.is_empty):
+        return of_material(material_as_published(path), algorithm, seed)
     return of_tables(from_files(path, questions or Questions()), path.resolve().name, algorithm, seed)
 
 

@@ -103,10 +103,10 @@ def answer_row(answer: Answer) -> Row:
         "column": question.outcome.column,
         "value": question.outcome.subject,
         "expected": "more" if question.direction > 0 else "less",
-        "tested": claim is not None,
+        "tested": answer.tested,
         "confirmed": answer.confirmed,
         "held_back": bool(claim and claim.held_back),
-        "note": claim.note if claim else answer.untested,
+        "note": claim.note if claim else answer.remark,
     }
     return row | {key: getattr(claim, name, None) for key, name in _OF_AN_ANSWER.items()}
 

@@ -162,7 +162,9 @@ def _drop_logs(counts: Floats, seen_in_scope: Floats, activity: Activity, typica
 
 def _times(stack: Floats, table: Floats) -> Floats:
     """`stack @ table` as one large product, which is much faster than many small ones."""
-    return (stack.reshape(-1, stack.shape[-1]) @ table).reshape(stack.shape[:-1] + table.shape[1:])
+    with np.errstate(invalid="ignore"):  # OpenBLAS can raise that flag for short rows of finite numbers
+        product = stack.reshape(-1, stack.shape[-1]) @ table
+    return product.reshape(stack.shape[:-1] + table.shape[1:])
 
 
 def _scaled(logs: Floats) -> tuple[Floats, Floats]:

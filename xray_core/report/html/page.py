@@ -20,6 +20,7 @@ from xray_core.analysis.measures.price import money
 from xray_core.analysis.measures.registry import EFFECTS, largest_first
 from xray_core.analysis.results.evidence import Evidence
 from xray_core.errors import XRayError
+from xray_core.files.checksums import is_published
 from xray_core.files.writing import write_text
 from xray_core.progress import stage
 from xray_core.report import deletion_sentences, output_sentences, study_sentences
@@ -51,6 +52,10 @@ _SECTIONS = {
 def require_replaceable(path: Path) -> None:
     if path.is_dir():
         raise XRayError(f"{path} is a folder. Name a file, such as {path / 'report.html'}.")
+    if is_published(path.parent):
+        raise XRayError(
+            f"{path.parent} is a published folder, which must stay as it is. Choose another --out."
+        )
     if path.is_file():
         with path.open("rb") as file:
             start = file.read(200)

@@ -16,13 +16,14 @@ import pandas as pd
 
 from xray_core.analysis.data import design_file
 from xray_core.analysis.data.dataset import Dataset
+from xray_core.analysis.named.registration import Registration
 from xray_core.analysis.note import Gravity, Note
 from xray_core.analysis.results.deletion import Removals
-from xray_core.analysis.results.evidence import StoredPage
 from xray_core.analysis.results.material import Material
 from xray_core.analysis.results.price_cookie import Cookies
 from xray_core.analysis.results.result import Origin, StudyFacts
 from xray_core.errors import XRayError
+from xray_core.files.checksums import changed_files
 from xray_core.files.tables.columns import recode
 from xray_core.files.writing import restore, write_csv, write_text
 
@@ -41,18 +42,15 @@ class Contents:
     left_out: Sequence[str]  # in sentences
     engine: Mapping[str, str]  # that worked out the results
 
+    @property
+    def file_names(self) -> list[str]:
+        registration = [REGISTRATION] * bool(self.material.dataset.record.registration)
+        return [ABOUT, design_file.FILE, *registration, *(f"{name}.csv" for name in _tables(self))]
+
 
 def write_contents(contents: Contents, out: Path) -> None:
     material, dataset = contents.material, contents.material.dataset
-    outputs = [(key, title, kind or "") for key, (title, kind) in sorted(dataset.outputs.items())]
-    tables = {
-        "placement": dataset.placement,
-        "observations": dataset.observations,
-        "outputs": pd.DataFrame(outputs, columns=["output", "title", "kind"]),
-        "pages": contents.pages,
-        "after_deletion": material.removals.seen if material.removals else None,
-    }
-    types = {name: _write(out / f"{name}.csv", table) for name, table in tables.items() if table is not None}
+    types = {name: _write(out / f"{name}.csv", table) for name, table in _tables(contents).items()}
     design_file.write_record(out, dataset.record, dataset.placement)
     if dataset.record.registration:
         write_text(out / REGISTRATION, dataset.record.registration)
@@ -74,11 +72,20 @@ def write_contents(contents: Contents, out: Path) -> None:
 def read_contents(folder: Path) -> Contents:
     try:
         return _contents(folder, read_about(folder))
-    except (AttributeError, LookupError, TypeError, ValueError, FileNotFoundError) as error:
+    except (AttributeError, LookupError, TypeError, ValueError, FileNotFoundError):
         raise XRayError(
-            f"The tables or the records in {folder} are not as `xray publish` writes them ({error!r:.200}). "
+            f"The tables or the records in {folder} are not as `xray publish` writes them. "
             "Get the folder again from whoever published it."
         ) from None
+
+
+def material_as_published(folder: Path) -> Material:
+    if damage := list(changed_files(folder)):
+        raise XRayError(
+            f"{folder} is not as it was published: {damage[0]} Get the folder again. To work with changed "
+            "tables, copy them to another folder."
+        )
+    return read_contents(folder).material
 
 
 def read_about(folder: Path) -> dict[str, Any]:
@@ -90,12 +97,17 @@ def read_about(folder: Path) -> dict[str, Any]:
     return about
 
 
-def stored_pages(pages: pd.DataFrame | None) -> dict[int, StoredPage]:
-    if pages is None:
-        return {}
-    times = pages["time"].dt.strftime("%Y-%m-%d %H:%M:%S")
-    columns = (pages["account"].tolist(), pages["round"].tolist(), times.tolist(), pages["sha256"].tolist())
-    return dict(zip(pages["page"].tolist(), map(StoredPage, *columns), strict=True))
+def _tables(contents: Contents) -> dict[str, pd.DataFrame]:
+    material, dataset = contents.material, contents.material.dataset
+    outputs = [(key, title, kind or "") for key, (title, kind) in sorted(dataset.outputs.items())]
+    tables = {
+        "placement": dataset.placement,
+        "observations": dataset.observations,
+        "outputs": pd.DataFrame(outputs, columns=["output", "title", "kind"]),
+        "pages": contents.pages,
+        "after_deletion": material.removals.seen if material.removals else None,
+    }
+    return {name: table for name, table in tables.items() if table is not None}
 
 
 def _contents(folder: Path, about: Mapping[str, Any]) -> Contents:
@@ -106,6 +118,8 @@ def _contents(folder: Path, about: Mapping[str, Any]) -> Contents:
         raise FileNotFoundError(design_file.FILE)
     # The file that anybody can hash is the one that counts.
     registered = (folder / REGISTRATION).read_bytes().decode() if record.registration else ""
+    if registered and not Registration(registered).questions:
+        raise ValueError(REGISTRATION)
     notes = [Note(code, text, Gravity[gravity]) for code, gravity, text in about["notes"]]
     dataset = Dataset(
         table("placement"),
