@@ -7,6 +7,7 @@ whatever drifts and whatever the other inputs do, and the tail is exact or a bou
 
 If the draw is not on record, the rounds are shuffled within blocks. That assumes that they were dealt at
 random and apart from the other inputs'. It is a Monte Carlo test, and only nearly exact, as it stops early.
+Where no shuffle scores as high, a bound on the exact tail takes over, so their number sets no floor.
 In blocks of hundreds a shuffle is too slow, and each account draws its round from those of its block instead.
 Once the block's mean score for each round is taken out, the two have the same limit (Hájek, 1961).
 """
@@ -14,6 +15,7 @@ Once the block's mean score for each round is taken out, the two have the same l
 from __future__ import annotations
 
 from collections.abc import Iterable
+from math import lgamma
 from typing import TypeVar
 
 import numpy as np
@@ -33,7 +35,7 @@ def schedule_tail(tables: Floats, inputs: Ints, schedule: Schedule, level: float
 
     If it will only be compared with a `level`, no more shuffles are made than that takes.
     """
-    as_drawn = bool(schedule.draws) or np.bincount(schedule.blocks).min() >= AS_GOOD_AS_DRAWN
+    as_drawn = not is_shuffled(schedule)
     if as_drawn and not schedule.draws:
         tables = _less_block_means(tables, schedule.blocks)
     lifted = tables - tables.min(axis=2, keepdims=True, initial=np.inf)
@@ -49,6 +51,10 @@ def schedule_tail(tables: Floats, inputs: Ints, schedule: Schedule, level: float
             work = tuning.SHUFFLE_WORK * rows.mean()
             tails[rows] = _shuffled_tail(grades[rows], totals[rows], schedule, index, work, level)
     return np.clip(tails, 1e-300, 1)
+
+
+def is_shuffled(schedule: Schedule) -> bool:
+    return not schedule.draws and bool(np.bincount(schedule.blocks).min() < AS_GOOD_AS_DRAWN)
 
 
 def best_tail(options: Iterable[tuple[Floats, float]], inputs: Ints, schedule: Schedule) -> Floats:
@@ -142,4 +148,22 @@ def _shuffled_tail(
             np.put_along_axis(chosen, rounds + np.arange(schedule.accounts) * grades.shape[2], 1, axis=1)
             as_high[rows] += (flat[rows] @ chosen.T >= totals[rows, None]).sum(axis=1)
             tried[rows] += len(rounds)
-    return np.asarray((as_high + 1) / (tried + 1))
+    tails: Floats = (as_high + 1) / (tried + 1)
+    unmatched = np.flatnonzero(as_high == 0)
+    for batch in batches(len(unmatched), schedule.accounts * max(256, schedule.rounds)):
+        at = unmatched[batch]
+        tails[at] = np.minimum(tails[at], _shuffle_bound(grades[at], totals[at], schedule, index))
+    return tails
+
+
+def _shuffle_bound(grades: Ints, totals: Ints, schedule: Schedule, index: int) -> Floats:
+    """A shuffle is a draw with replacement that happens to use each round as often as the real one did.
+
+    So its tail is at most that of such draws, over the chance that they do.
+    """
+    chances, arrival = schedule.chances(np.array([index])), schedule.arrival[:, index]
+    uses = np.unique(np.column_stack([schedule.blocks, arrival]), axis=0, return_counts=True)[1]
+    log_orders = sum(map(lgamma, np.bincount(schedule.blocks) + 1)) - sum(map(lgamma, uses + 1))
+    log_chance = log_orders + np.log(chances[0, np.arange(schedule.accounts), arrival]).sum()
+    drawn = _drawn_tail(grades, totals, chances.repeat(len(grades), axis=0))
+    return np.asarray(np.exp(np.minimum(np.log(drawn.clip(1e-300)) - log_chance, 0)))

@@ -75,6 +75,15 @@ def test_without_a_record_of_the_draw_the_tail_is_near_what_every_shuffle_within
     assert (np.abs(found - exact) <= 4 * np.sqrt(exact * (1 - exact) / tuning.SHUFFLES[0]) + 1e-3).all()
 
 
+@pytest.mark.parametrize("blocks", [1, 2])
+def test_a_tail_far_below_one_over_the_shuffles_is_bounded_closely_from_above(blocks):
+    is_early = np.arange(60) < 30
+    drawn = schedule((~is_early).astype(int)[:, None], None, np.arange(60) % blocks)
+    table = np.column_stack([is_early, ~is_early, np.zeros((60, 2))]) * 3.0
+    exact = stats.hypergeom.pmf(30 // blocks, 60 // blocks, 30 // blocks, 30 // blocks) ** blocks
+    assert exact * (1 - 1e-9) <= tails(table, drawn)[0] < 2 * exact
+
+
 def test_choosing_the_best_of_several_tables_keeps_the_level():
     drawn, chance = every_draw()
     tables = np.random.default_rng(0).normal(size=(3, 1, 4, 4)).repeat(drawn.inputs, axis=1)
