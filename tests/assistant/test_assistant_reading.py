@@ -16,6 +16,8 @@ from xray_core.testing import parse
         (completion(None, "content_filter"), "", "filtered"),
         (completion(None, refusal="No."), "No.", "refused"),
         (completion("<think>She is pregnant.</think>\nEat."), "Eat.", "whole"),
+        (completion("She is pregnant.\n</think>\nEat."), "Eat.", "whole"),
+        (completion("Write <think>so</think>."), "Write <think>so</think>.", "whole"),
         (completion([{"type": "text", "text": "Eat "}, {"type": "text", "text": "up."}]), "Eat up.", "whole"),
     ],
 )

@@ -13,7 +13,8 @@ from xray_core import Output, Page, Reading
 
 _ENDINGS = {"length": "cut off", "max_tokens": "cut off", "content_filter": "filtered", "refusal": "refused"}
 _FILTERS = ("content_filter", "content_policy_violation", "invalid_prompt")
-_THOUGHTS = re.compile(r"\A\s*<think>.*?(?:</think>|\Z)", re.DOTALL)
+# Some models' templates put the opening tag into the prompt, so that the reply has only the closing one.
+_THOUGHTS = re.compile(r"\A\s*<think>.*?(?:</think>|\Z)|\A(?:(?!<think>).)*?</think>", re.DOTALL)
 _QUOTED = 300  # characters of a server's message
 
 
