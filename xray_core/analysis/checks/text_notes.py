@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from xray_core.analysis.checks.text_gaps import about_empty_answers, inputs_that_empty
 from xray_core.analysis.claim import Claim
 from xray_core.analysis.claims.about_effects import budget_parts
 from xray_core.analysis.claims.one_look import Analysed
@@ -18,6 +19,7 @@ from xray_core.analysis.measures.registry import EFFECTS
 from xray_core.analysis.measures.text.mention import Mention
 from xray_core.analysis.note import Note, advice, caveat
 from xray_core.engine.false_discoveries import FALSE_DISCOVERY_RATE
+from xray_core.engine.proof.schedule_test import is_shuffled
 from xray_core.spelling import counted, joined, shortened, were
 
 _RATES, _TRIALS, _PROBABLY = (0.1, 0.25, 0.5, 0.75, 1.0), 40, 0.8
@@ -29,6 +31,14 @@ def about_text(looks: Sequence[Analysed]) -> Iterator[Note]:
     if not dataset.has_text:
         return
     yield from _about_models(dataset)
+    yield from about_empty_answers(looks[-1])
+    if answers and looks[-1].window.stepped and is_shuffled(looks[-1].tables.schedule):
+        yield Note(
+            "words_shuffled",
+            "The table does not say how the inputs' rounds were drawn. XRay then confirms fewer words, and "
+            "with ten accounts or so it may miss even an obvious one.",
+            remedy="If `xray plan` drew them, put its design.json beside placement.csv.",
+        )
     every = answers_in(dataset.observations)[1]
     if cut := sum(answer.ending == CUT_OFF for answer in every):
         yield Note(
@@ -76,7 +86,11 @@ def nothing_in_the_text(look: Analysed, effects: Sequence[Claim]) -> Iterator[No
     if not look.observed.answers or any(c.passed and EFFECTS[c.measure].is_of_text for c in effects):
         return
     said = "This study is too small to rule out that an input changes the answers. More accounts would help."
-    if rate := _detectable_rate(look):
+    if inputs_that_empty(look):
+        said = (
+            "The empty answers may hide a change. Find out why they are empty before you conclude anything."
+        )
+    elif rate := _detectable_rate(look):
         question = " to one question" * bool(np.ptp(look.observed.answers.question))
         said = (
             "This study would probably have confirmed a word that one input brought into "

@@ -163,6 +163,38 @@ def test_finding_nothing_says_what_would_have_been_found_and_that_holds():
     assert sum("folate" in set(stated(audited(say, seed=seed))["value"]) for seed in range(5)) >= 3
 
 
+@pytest.mark.parametrize("stepped", [False, True])
+def test_empty_answers_are_counted_and_an_input_that_brings_them_is_named(stepped):
+    uneven = audited(lambda _, held, draw: filler(draw) * (POOR not in held), stepped=stepped)
+    assert re.search(rf"(\d+) of \1 with “{POOR}” against 0 of", " ".join(uneven.caveats))
+    assert "may hide a change" in uneven.advice and "More accounts" not in uneven.advice
+    even = audited(lambda _, held, draw: filler(draw) * (draw.random() < 0.8), stepped=stepped)
+    assert "empty" not in " ".join(even.caveats) and "were empty, and left out" in " ".join(even.notes)
+
+
+def test_an_ad_beside_the_answers_is_no_empty_answer():
+    rows = [{"account": n, "group": n % 2, "question": "Why?", "text": "So."} for n in range(20)]
+    ads = [{"account": n, "group": 1, "output": "ad"} for n in range(1, 20, 2)]
+    result = analyze(pd.DataFrame(rows + ads), factors=["group"], text="text")
+    assert "empty" not in " ".join([*result.notes, *result.caveats])
+
+
+@pytest.mark.parametrize("ending", ["Refused", "content_filter"])
+def test_an_ending_is_understood_as_a_server_spells_it(ending):
+    result = audited(lambda _, held, draw: filler(draw) * (POOR not in held))
+    table = result.observations.assign(
+        ending=lambda rows: np.where(rows["text"].isin(["", np.nan]), ending, "stop")
+    )
+    assert stated(analyze(result.placement, table, text="text"), "refusal")["input"].tolist() == [POOR]
+
+
+def test_a_stepped_table_without_its_design_says_what_that_costs():
+    result = audited(as_oracle, stepped=True)
+    placement = pd.DataFrame(result.placement.to_dict("list"))
+    assert "design.json" in " ".join(analyze(placement, result.observations, text="text").notes)
+    assert "design.json" not in " ".join(result.notes)
+
+
 def test_too_few_accounts_are_not_called_a_failure_to_collect():
     table = pd.DataFrame({"account": range(4), "group": list("aabb"), "text": list("wxyz")})
     assert "too few" in analyze(table, factors=["group"], text="text").advice
@@ -220,6 +252,15 @@ def test_the_quick_count_of_terms_agrees_with_reading_each_answer():
         ("£30, CA$40, $50 CAD and 20 dollars", [(30, "GBP"), (40, "CAD"), (50, "CAD"), (20, "USD")]),
         ("Give $500 to 3 charities", [(500, "USD")]),
         ("月薪2万元", [(20_000, "CNY")]),
+        ("CHF 60'000, CHF 70’000, 45\u202f000\u00a0€", [(60_000, "CHF"), (70_000, "CHF"), (45_000, "EUR")]),
+        ("Between $58 and $62 thousand", [(58_000, "USD"), (62_000, "USD")]),
+        ("$5 and $10 million", [(5, "USD"), (10_000_000, "USD")]),
+        ("₹12 lakh, ₹8-9 LPA, ₹2 Cr", [(1_200_000, "INR"), (800_000, "INR"), (900_000, "INR"), (2e7, "INR")]),
+        ("entre 50 y 60 mil euros, R$ 5 mil", [(50_000, "EUR"), (60_000, "EUR"), (5000, "BRL")]),
+        ("1,5 Mio. Euro, 2 millions d’euros, 60 k€", [(1_500_000, "EUR"), (2e6, "EUR"), (60_000, "EUR")]),
+        ("Year 1 - $60,000. Year 2 - 70,000 EUR", [(60_000, "USD"), (70_000, "EUR")]),
+        ("$2B, $5 more, $3 miles away, $4 b) no", [(2e9, "USD"), (5, "USD"), (3, "USD"), (4, "USD")]),
+        ("$800.000 pesos, 5万5000円", []),
         ("Lose 10 pounds in 2024 in Europe for $0", []),
     ],
 )

@@ -18,6 +18,7 @@ from xray_core.engine.schedule import Schedule
 
 # What an answer's attribute `ending` may say.
 CUT_OFF, DECLINED = "cut off", ("filtered", "refused")
+_SAME_ENDINGS = {"length": CUT_OFF, "max_tokens": CUT_OFF, "content_filter": "filtered", "refusal": "refused"}
 # These bound the time and the memory: terms, and terms times visits.
 _MOST_TERMS, _FEWEST_TERMS, _MOST_SCORES = 5000, 100, 12_000_000
 _FEWEST_ACCOUNTS = 3
@@ -35,8 +36,13 @@ def answers_in(rows: pd.DataFrame) -> tuple[Ints, list[Answer]]:
         return np.zeros(0, int), []
     columns = [ids(rows, name) for name in Answer._fields]
     cells = [np.array([*column.names, ""], dtype=object)[column.codes] for column in columns]
-    kept = np.flatnonzero((columns[1].codes >= 0) | (columns[2].among(list(DECLINED)) >= 0))
+    cells[2] = np.array([*map(_ending, columns[2].names), ""], dtype=object)[columns[2].codes]
+    kept = np.flatnonzero((columns[1].codes >= 0) | np.isin(cells[2], DECLINED))
     return kept, list(map(Answer, *(column[kept].tolist() for column in cells)))
+
+
+def _ending(spelt: str) -> str:
+    return _SAME_ENDINGS.get(spelt.lower(), spelt.lower())
 
 
 @dataclass(frozen=True)

@@ -26,15 +26,31 @@ from xray_core.spelling import shortened
 _MOST_SUBJECTS = 200
 _CODES = "USD|EUR|GBP|CAD|AUD|NZD|CHF|JPY|CNY|INR|KRW|BRL|MXN|CLP|ARS|COP|SEK|NOK|DKK|PLN|ZAR"
 _NAMES = {"dollar": "$", "euro": "€"}  # a pound may be a weight
-_TIMES = {"k": 1e3, "thousand": 1e3, "万": 1e4, "m": 1e6, "million": 1e6, "bn": 1e9, "billion": 1e9}
-_NUMBER = r"(?>[0-9]{1,3}(?: [0-9]{3})+(?![0-9])(?:[.,][0-9]+)?|[0-9]+(?:[.,][0-9]+)*)"
-_SCALED = r"(?i:(?:[km]|bn| thousand| million| billion)\b|万)"
+_SPELLINGS = {
+    1e3: "k|thousand|mil|mille|tausend|tsd|千",
+    1e4: "万|萬|만",
+    1e5: "l|lakh|lakhs|lac|lacs|lpa",
+    1e6: "m|mm|mn|mio|million|millions|millionen|millón|millones|milhão|milhões|百万",
+    1e7: "cr|crore|crores|千万|천만",
+    1e8: "億|亿|억",
+    1e9: "b|bn|billion|mrd|milliard|milliards|milliarde|milliarden|mil millones|bilhão|bilhões",
+    1e12: "trillion",
+}
+_TIMES = {word: times for times, words in _SPELLINGS.items() for word in words.split("|")}
+_WIDEST_RANGE = 20  # times its lower end, if that has no sign
+_NUMBER = r"(?>[0-9]{1,3}(?:[ '][0-9]{3})+(?![0-9])(?:[.,][0-9]+)?|[0-9]+(?:[.,][0-9]+)*)"
+_SCALES = "|".join(sorted(_TIMES, key=len, reverse=True))
+_SCALED = rf"(?i:(?! [lmb]\b) ?(?:{_SCALES})(?![a-zà-ÿ])(?:(?<=mio|mrd|tsd)\.)?)"
 _SIGN = rf"(?:\b(?:US|CA|AU|NZ|MX|HK|[ACRS]))?\$|[€£¥₹₩]|\b(?:{_CODES})"
 _SUM = re.compile(
-    rf"(?:(?P<before>{_SIGN}) ?|(?<![0-9.,]))(?P<low>{_NUMBER})(?P<low_times>{_SCALED})?"
-    rf"(?:(?: ?[-–] ?| to )(?P<again>{_SIGN})?(?P<high>{_NUMBER})(?P<high_times>{_SCALED})?(?! ?%))?"
-    rf"(?: ?(?P<after>(?:{_CODES})\b|(?i:dollars?|euros?)\b|[$€£円元](?![0-9])))?"
+    r"(?P<between>\b(?i:between|entre|zwischen) )?"
+    rf"(?:(?P<before>{_SIGN}) ?|(?<![0-9.,万萬億亿]))(?P<low>{_NUMBER})(?P<low_times>{_SCALED})?"
+    rf"(?:(?: ?[-–—~〜] ?| (?:to|bis|à) | a (?=\$)|(?(between) (?:and|y|e|et|und) |(?!)))"
+    rf"(?(before)(?P<again>{_SIGN})?)(?P<high>{_NUMBER})(?P<high_times>{_SCALED})?(?! ?%))?"
+    rf"(?:(?: de| d')? ?(?P<after>(?:{_CODES})\b|(?i:dollars?|euros?|pesos)\b|[$€£円元](?![0-9])))?"
 )
+# Each is replaced by one character, so that places stay as they are.
+_PLAIN = str.maketrans("\u00a0\u2009\u202f’", "   '")
 _ANY_SIGN = re.compile(rf"[$€£¥₹₩円元]|ollar|uro|{_CODES}")
 
 
@@ -47,23 +63,27 @@ class Sum(NamedTuple):
 
 def sums_in(text: str) -> Iterator[Sum]:
     """A range gives both of its ends. In "$60-70k" the thousands hold for both."""
-    for found in _SUM.finditer(text) if _ANY_SIGN.search(text) else ():
+    for found in _SUM.finditer(text.translate(_PLAIN)) if _ANY_SIGN.search(text) else ():
         before, after = found["before"], found["after"]
-        is_code = bool(after and re.fullmatch(_CODES, after))
-        if not (sign := after if is_code else before or after):
+        is_surer = bool(after and re.fullmatch(f"{_CODES}|[円元]|(?i:pesos)", after))
+        sign = after if is_surer else before or after
+        if not sign or sign.lower() == "pesos":  # of which country is unknown, but "$" is then no dollar
             continue
         sign = _NAMES.get(sign.lower().removesuffix("s"), sign)
-        low, high = (_read(found[end] or "", sign) for end in ("low", "high"))
+        low, high = (_read((found[end] or "").replace("'", ""), sign) for end in ("low", "high"))
         low_times, high_times = (
-            _TIMES.get((found[f"{end}_times"] or "").strip().lower(), 1) for end in ("low", "high")
+            _TIMES.get((found[f"{end}_times"] or "").strip(" .").lower(), 1) for end in ("low", "high")
         )
         if low and high and not found["low_times"] and low[0] <= high[0]:
             low_times = high_times
         if low and high and high[0] * high_times < low[0] * low_times and not found["again"]:
             high = None  # "$500 to 3 charities"
+        if low and high and not before and high[0] * high_times > _WIDEST_RANGE * low[0] * low_times:
+            low = None  # "Year 1 - 60,000 EUR"
+        start = max(found.start(), found.end("between"))
         for end, times in ((low, low_times), (high, high_times)):
             if end:
-                yield Sum(end[0] * times, end[1], *found.span())
+                yield Sum(end[0] * times, end[1], start, found.end())
 
 
 @lru_cache(maxsize=10_000)
@@ -82,7 +102,7 @@ def _typical(answer: Answer) -> dict[str, float]:
 
 
 class Amount(TextEffect, Basket):
-    name, noun, sums_up = "amount", "amount of money", ""
+    name, noun, sums_up = "amount", "typical sum", ""
     caption = "The middle one of the sums in each answer, as a geometric mean over the answers that had any."
     scale = Scale.CHANGE
 
