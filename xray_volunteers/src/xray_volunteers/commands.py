@@ -135,6 +135,7 @@ def serve(
     """Serve the campaign until Ctrl-C. Run it again to go on."""
     from xray_volunteers import server
     from xray_volunteers.campaign import open_campaign
+    from xray_volunteers.drafting import LOCAL_ADDRESS
 
     for link in store or ():
         if not re.fullmatch(r"https://[\w.-]+/\S*", link):
@@ -148,7 +149,10 @@ def serve(
         if host not in ("127.0.0.1", "::1", "localhost"):
             print("The server itself does not encrypt. Let only your TLS proxy reach it.")
         print(f"Volunteers' address: {campaign.terms.address}")
-        print(f"Listening on {host}, port {listener.getsockname()[1]}", flush=True)
+        taken = listener.getsockname()[1]
+        if campaign.terms.address == LOCAL_ADDRESS and f":{taken}/" not in LOCAL_ADDRESS:
+            print(f"All links of this campaign lead there. To open one, change its port to {taken}.")
+        print(f"Listening on {host}, port {taken}", flush=True)
         server.serve(campaign, listener, store or ())
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from typing import Annotated
@@ -16,6 +17,7 @@ MOST_CARDS, LONGEST_LINE, LONGEST_ANSWER = 200, 300, 10_000
 _TITLES_OF_ONE_LINK = 3  # on one page, from which on the link no longer tells outputs apart
 # The browser leaves these out. This is for whatever else may send.
 _EMAIL = re.compile(r"[\w.+-]{1,64}(@|%40)[\w-]{1,63}(\.[\w-]{1,63}){1,4}")
+_NUMBERING, _APOSTROPHES = re.compile(r"^\d{1,3}[.)]\s"), re.compile("['`´‘’ʼ]")
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f]")
 
 
@@ -108,7 +110,10 @@ def by_name(read: Iterable[Output], terms: Terms) -> dict[str, Output]:
 
 
 def _folded(name: str) -> str:
-    return " ".join(name.casefold().split())
+    """Keyboards differ, so punctuation would split one ad's viewers by the phone that they own."""
+    plain = unicodedata.normalize("NFKC", _APOSTROPHES.sub("", _NUMBERING.sub("", name))).casefold()
+    spaced = "".join(" " if unicodedata.category(sign).startswith("P") else sign for sign in plain)
+    return " ".join(spaced.split()) or name
 
 
 def _price(text: str, terms: Terms) -> Price | None:
