@@ -5,10 +5,13 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from xray_core.analysis.claims.one_look import Analysed
+from xray_core.analysis.data.floor import FLOOR
 from xray_core.analysis.note import Note, advice
-from xray_core.engine.arrays import rows_of
+from xray_core.engine.arrays import Bools, rows_of
+from xray_core.engine.effects.sightings import PriceSightings
 from xray_core.engine.false_discoveries import FALSE_DISCOVERY_RATE
 from xray_core.engine.planning.placement import generator
 from xray_core.engine.planning.power import PROBABLY
@@ -41,14 +44,21 @@ def detectable_markup(look: Analysed) -> float | None:
     least = None
     for markup in reversed(MARKUPS):
         dearer = replace(seen, price=seen.price * (1 + markup * has))
-        results = design.test_prices(replace(prices, seen=dearer, rows=prices.rows[rows]))
+        kept = _above_the_floor(dearer) if design.dataset.record.people else np.ones(len(rows), bool)
+        results = design.test_prices(replace(prices, seen=dearer.where(kept), rows=prices.rows[rows][kept]))
         if sum(result.p <= needed for result in results) < PROBABLY * _PLANTED:
             break
         least = markup
     return least
 
 
-def no_price_confirmed(markup: float | None) -> Note:
+def _above_the_floor(seen: PriceSightings) -> Bools:
+    """A mark-up makes new prices, and those that few volunteers saw would have been left out."""
+    people = pd.Series(seen.account).groupby([seen.product, seen.price]).transform("nunique")
+    return np.asarray(people >= FLOOR)
+
+
+def no_price_confirmed(markup: float | None, at_best: str = "confirmed") -> Note:
     if markup is None:
         return advice(
             "price_power",
@@ -57,8 +67,7 @@ def no_price_confirmed(markup: float | None) -> Note:
         )
     return advice(
         "price_power",
-        "No price was confirmed to depend on an input. This study would probably have confirmed a mark-up of "
-        f"{100 * markup:g}% or more on one product, had one input brought it to all its accounts. It may "
-        "have "
-        "missed one that is smaller, or that only some of them paid.",
+        f"No price was confirmed to depend on an input. This study would probably have {at_best} a mark-up "
+        f"of {100 * markup:g}% or more on one product, had one input brought it to all its accounts. It may "
+        "have missed one that is smaller, or that only some of them paid.",
     )
