@@ -139,6 +139,7 @@ class Pseudonyms:
             input_verb=given.input_verb,
             has_text=given.has_text,
             people=given.people,
+            hidden_spreads=given.hidden_spreads,
             habits={key(name): key(topic) for name, topic in given.habits.items()},
             output_noun=given.output_noun,
             registration=given.registration,

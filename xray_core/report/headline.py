@@ -62,6 +62,9 @@ def _what_was_found(result: Result, place: str) -> str:
         return f"{place}, {joined(held)} differed, but something other than the inputs may explain that"
     if differed:
         return f"{place}, {price_differences.in_headline(result)}"
+    if hidden := result.dataset.record.hidden_spreads:
+        prices = f"different prices for {counted(hidden, 'product')} on the same day"
+        return f"{place}, volunteers reported {prices}, and no cause was confirmed"
     if result.noted("currency_follows") or (result.noted("several_currencies") and not result.inputs):
         return f"{place}, visitors were shown different currencies, so not all prices could be compared"
     if result.prices and not result.inputs:
@@ -74,7 +77,8 @@ def _what_was_found(result: Result, place: str) -> str:
     if is_all_text(result) and not result.effects_tested:
         return f"{place}, the accounts were too few, or their answers too alike, for anything to be tested"
     if not (result.findings or result.prices or result.effects_tested):
-        return f"{place}, no output was seen, so nothing could be tested"
+        enough = " by enough volunteers" * result.dataset.record.people
+        return f"{place}, no output was seen{enough}, so nothing could be tested"
     if is_all_text(result):
         return f"{place}, no change in the answers was confirmed"
     return f"{place}, no targeting{' or price difference' * bool(result.prices)} was confirmed"

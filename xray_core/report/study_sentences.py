@@ -56,6 +56,9 @@ def what_was_audited(result: Result) -> Iterator[str]:
     kind, seen = result.origin.input_kind, outputs_in_words(result.findings)
     if answers := answers_in_words(result):
         seen = answers if is_all_text(result) else f"{answers}, and {seen}"
+    if people and not (result.inputs or result.prices):
+        yield f"{accounts} shared what they were shown. They were asked to take no steps."
+        return
     if not result.inputs:
         visits = f" in {counted(len(result.rounds), 'round')}" * bool(result.rounds)
         none = "The data name no input" if result.is_imported else "They were given no inputs"
@@ -173,14 +176,20 @@ def price_tally(result: Result) -> str:
         "prices_varied": "seen to vary" + ", with no link confirmed" * bool(result.inputs),
         "prices_same": "the same for all who looked at the same time"
         + ", in the same currency" * bool(result.noted("several_currencies"))
+        + ", apart from any price that fewer than five saw" * result.dataset.record.people
         + f" (though {moved:,} changed over time)" * bool(moved),
     }
     parts = [f"{n:,} {were(n)} {words}" for key, words in kinds.items() if (n := result.counts[key])]
-    return f"Of {counted(len(result.prices), 'price')} compared, {'; '.join(parts)}." * bool(parts)
+    tally = f"Of {counted(len(result.prices), 'price')} compared, {'; '.join(parts)}." * bool(parts)
+    if hidden := result.dataset.record.hidden_spreads:
+        differed = f"Prices differed for {counted(hidden, 'product')}, but many were too rare to be shown."
+        return f"{differed} {tally}".strip()
+    return tally
 
 
 def skipped_prices(result: Result) -> str:
-    said = f" Sightings with no price or only a range, which were skipped: {result.skipped_prices:,}."
+    rare = ", or with a price that too few saw" * result.dataset.record.people
+    said = f" Sightings with no price or only a range{rare}, which were skipped: {result.skipped_prices:,}."
     return said * bool(result.prices and result.skipped_prices)
 
 

@@ -33,6 +33,8 @@ def nothing_confirmed(
         opening = "Apart from the prices, no output was confirmed to depend on the inputs"
     if look.design.dataset.record.registration:
         opening = f"In the wider search, {opening[0].lower()}{opening[1:]}"
+    if look.design.dataset.record.people and (said := _untested_among_people(look)):
+        return said
     if not look.tables.counts.any() and not look.prices:
         if questions(look.tests):
             return "" if any_effect else f"{opening}."
@@ -57,6 +59,14 @@ def nothing_confirmed(
             return f"{opening}. That says little, since a feed seldom repeats one."
         return f"{opening}, but this study does not rule out that the feed learns from these habits."
     return opening + look.design.reach(look.power)
+
+
+def _untested_among_people(look: Analysed) -> str:
+    if not (look.tables.counts.any() or look.prices or look.observed.answers):
+        return "Too few volunteers saw the same output or price on one day, so nothing could be tested."
+    if not (look.design.dataset.units or look.prices):
+        return "There were no steps, and no groups of volunteers to compare, so no cause was tested."
+    return ""
 
 
 def single_sightings(look: Analysed) -> Iterator[Note]:

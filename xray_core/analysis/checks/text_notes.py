@@ -85,6 +85,8 @@ def nothing_in_the_text(look: Analysed, effects: Sequence[Claim]) -> Iterator[No
     """If nothing in the text passed, say what would have."""
     if not look.observed.answers or any(c.passed and EFFECTS[c.measure].is_of_text for c in effects):
         return
+    if look.design.dataset.record.people and not look.design.dataset.units:
+        return
     said = "This study is too small to rule out that an input changes the answers. More accounts would help."
     if inputs_that_empty(look):
         said = (
@@ -93,7 +95,7 @@ def nothing_in_the_text(look: Analysed, effects: Sequence[Claim]) -> Iterator[No
     elif rate := _detectable_rate(look):
         question = " to one question" * bool(np.ptp(look.observed.answers.question))
         said = (
-            "This study would probably have confirmed a word that one input brought into "
+            f"This study would probably have {look.design.at_best} a word that one input brought into "
             f"{'all' if rate == 1 else f'{rate:.0%} or more'} of the answers{question}, and that no other "
             "answer held. It may have missed a weaker change, or one in meaning that uses the same words."
         )

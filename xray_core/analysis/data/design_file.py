@@ -43,6 +43,7 @@ class DesignRecord:
     input_verb: str = ""  # what an account did with an input, if that is known
     has_text: bool = False  # the observations have the columns `question` and `text`
     people: bool = False  # the accounts are volunteers' own, and nobody assigned the factors
+    hidden_spreads: int = 0  # products whose prices differed so widely that the floor left many out
     habits: Mapping[str, str] = field(default_factory=dict)  # each with its topic, if it names one
     output_noun: str = "item"
     registration: str = ""  # the document of the questions that were registered, if any
@@ -120,6 +121,7 @@ def record_from(stored: Mapping[str, Any], place: str) -> DesignRecord:
             input_verb=clean(str(stored.get("input_verb", ""))),
             has_text=bool(stored.get("has_text")),
             people=bool(stored.get("people")),
+            hidden_spreads=int(stored.get("hidden_spreads", 0)),
             habits={_as_read_back(key): clean(topic) for key, topic in stored.get("habits", {}).items()},
             output_noun=clean(str(stored.get("output_noun", "item"))),
             registration=str(stored.get("registration", "")),

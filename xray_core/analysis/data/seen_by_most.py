@@ -24,5 +24,6 @@ def seen_by_most(seen: pd.DataFrame, titles: Mapping[str, str]) -> Iterator[Note
         "seen_by_most",
         f"Of the {len(people):,} outputs, {(people == everybody).sum():,} were shown to all {everybody:,} "
         f"volunteers who shared, and {(people < everybody / 2).sum():,} to fewer than half of them. The most "
-        f"people saw {joined(named)}. An export's findings.csv has the count for each, as seen_without.",
+        f"people saw {joined(named)}. In an export's findings.csv, seen_with and seen_without add up to "
+        "the count for each.",
     )

@@ -55,6 +55,11 @@ class Design(ABC):
     def __init__(self, window: Window, dataset: Dataset, algorithm: str, seed: int) -> None:
         self.window, self.dataset, self.algorithm, self.seed = window, dataset, algorithm, seed
 
+    @property
+    def at_best(self) -> str:
+        """What can become of a real difference. One by what people say of themselves is never confirmed."""
+        return "noticed" if self.dataset.record.people and not self.window.stepped else "confirmed"
+
     @abstractmethod
     def test_outputs(self, outputs: Ints) -> dict[int, Judged]:
         """For each of `outputs` that it can say anything about."""

@@ -167,7 +167,7 @@ class Fixed(Design):
             return TOO_SMALL
         but = f" That does not hold for {listing(list(power.too_rare))}, which too few accounts hold or lack."
         return (
-            ". This study would probably have confirmed an output that one input brought to "
+            f". This study would probably have {self.at_best} an output that one input brought to "
             f"{at_least(power.coverage)} of its accounts, and that {LEAK:.0%} of the others saw. It may "
             "have missed weaker targeting, and targeting on several inputs "
             f"together.{but * bool(power.too_rare)}"
@@ -180,7 +180,8 @@ class Fixed(Design):
             f for f in findings if (f.names_a_cause or f.alternatives or f.confirmed) and not f.held_back
         ]
         likely = any(f.confirmed or (f.names_a_cause and f.probability >= 0.5) for f in findings)
-        if not (inputs and leads and likely):
+        # Nor would more people confirm what nobody assigned.
+        if not (inputs and leads and likely) or self.dataset.record.people:
             return ""
         if not (unsure := sum(not (lead.confirmed and lead.probability >= 0.8) for lead in leads)):
             return "No lead is left open. More accounts or rounds could only reveal weaker targeting."

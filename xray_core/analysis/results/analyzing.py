@@ -153,7 +153,7 @@ def _analysed(
     compared = keenest.design.varied and not any(note.code in _PRICES_UNTESTED for note in obstacles)
     if prices and compared and not any(price.passed for price in prices):
         markup = detectable_markup(max(repeats, key=lambda look: look.window.share))
-        conclusion.append(no_price_confirmed(markup))
+        conclusion.append(no_price_confirmed(markup, keenest.design.at_best))
     # A look that could confirm next to nothing waits for rounds, whatever the accounts.
     if due := [look for look in latest if look.window.share > EARLY_SHARE * left]:
         neediest = max(due, key=lambda look: sum(finding.standing == "likely" for finding in look.findings))
