@@ -101,11 +101,11 @@ def test_a_campaign_with_no_inputs_shows_what_everybody_paid(start, tmp_path):
     assert "All 11 of the pages’ data were typed" in " ".join(result.caveats)
 
 
-def shared_by_each(study, shares):
+def shared_by_each(study, shares, answers=lambda number: {}):
     """On the only day of a campaign, which then ends."""
     with open_campaign(study) as campaign:
         for number, share in enumerate(shares):
-            campaign.join(f"token {number}", "", {})
+            campaign.join(f"token {number}", "", answers(number))
             campaign.share(campaign.inbox.holder_of(f"token {number}"), 1, 0, share)
         campaign.inbox.begin_next_day()
         campaign.today()
@@ -121,6 +121,7 @@ def test_a_campaign_with_no_inputs_counts_who_saw_what_and_shows_nothing_rare(st
     assert "12 volunteers shared what they saw, and no cause was tested</h1>" in published
     assert "1 were shown to all 12 volunteers who shared, and 1 to fewer than half" in published
     assert "“Stove” (12) and “Lamp” (5)" in published
+    assert "The prices of 0 products" not in published and "Prices may still differ" not in published
     assert "insulin" not in published.lower()
 
 
@@ -132,6 +133,53 @@ def test_prices_that_the_floor_hides_are_not_reported_as_one_price_for_all(start
     report = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "apart from any price that fewer than five of them saw</h1>" in report
     assert "That removed 3 sightings of a price" in report
+    assert "at the same time, apart from any price that fewer than five saw" in report
+    assert "or with a price that too few saw, which were skipped: 3" in report
+
+
+def test_a_price_for_each_person_is_reported_as_prices_that_differed_and_none_is_shown(start, tmp_path):
+    start("--product", "https://shop.example/kettle", inputs=())
+    shared_by_each(tmp_path / "study", [Share(typed=True, price=f"${n}71.37") for n in range(1, 13)])
+    assert xray("publish", tmp_path / "study", "--out", tmp_path / "out").returncode == 0
+    published = everything_in(tmp_path / "out").decode()
+    assert (
+        "reported different prices for 1 product on the same day, and no cause was confirmed</h1>"
+        in published
+    )
+    assert "12 of the 12 who gave" in published and "many were too rare to be shown" in published
+    assert "Check that collection works" not in published and "71.37" not in published
+
+
+def by_phone(number):
+    return {"phone": ("old", "new")[number % 2]}
+
+
+def test_what_nobody_assigned_would_have_been_noticed_but_not_confirmed(start, tmp_path):
+    start("--product", "https://shop.example/kettle", "--ask", "phone=old,new", inputs=())
+    shared_by_each(tmp_path / "study", [Share(typed=True, price="$20")] * 20, by_phone)
+    assert "would probably have noticed a mark-up" in xray_core.read_study(tmp_path / "study").advice
+
+
+def test_no_mark_up_is_ruled_out_whose_prices_the_floor_would_have_hidden(start, tmp_path):
+    start("--product", "https://shop.example/kettle", "--days", 6, inputs=("tent",))
+    with open_campaign(tmp_path / "study") as campaign:
+        for number in range(8):
+            campaign.join(f"token {number}", "", {})
+        for day in range(1, 7):  # the price changes daily, so a mark-up would split the eight who see each
+            for number in range(8):
+                name = campaign.inbox.holder_of(f"token {number}")
+                campaign.share(name, day, 0, Share(typed=True, price=f"${day}3.07"))
+            campaign.inbox.begin_next_day()
+        campaign.today()
+    assert "missed even a mark-up" in xray_core.read_study(tmp_path / "study").advice
+
+
+def test_a_name_is_one_output_on_any_keyboard(start, tmp_path):
+    start("--ask", "phone=old,new", inputs=())
+    typed = (["Joe's Co-op", "Disney+", "Disney"], ["1. JOE’S co op!", "• Disney+", "Ｄisney"])
+    shared_by_each(tmp_path / "study", [Share(typed=True, names=names) for names in typed * 6], by_phone)
+    findings = xray_core.read_study(tmp_path / "study").findings
+    assert sorted(findings["output"]) == ["disney", "disney+", "joes co op"]
 
 
 def test_the_planner_trades_days_for_people_and_says_what_it_assumes():

@@ -58,7 +58,7 @@ def _above_the_floor(seen: PriceSightings) -> Bools:
     return np.asarray(people >= FLOOR)
 
 
-def no_price_confirmed(markup: float | None, at_best: str = "confirmed") -> Note:
+def no_price_confirmed(markup: float | None, at_best: str) -> Note:
     if markup is None:
         return advice(
             "price_power",

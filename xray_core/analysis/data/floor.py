@@ -21,6 +21,7 @@ from xray_core.spelling import counted, joined
 from xray_core.study.people import TITLE_SEEN
 
 FLOOR = 5  # people
+_MORE_THAN_SLIPS = 0.1  # of those who gave a product's price on one day
 # Chinese and Japanese have no spaces, so each of their characters counts as a word.
 _WORD = re.compile(r"[\u3040-\u9fff]|[^\W\u3040-\u9fff]+")
 _RULE = f"To protect volunteers, what fewer than {FLOOR} of them saw is left out, as are groups that small."
@@ -31,11 +32,12 @@ def with_floor(dataset: Dataset) -> Dataset:
     if (people := seen["account"].nunique()) < FLOOR:
         raise XRayError(
             f"Only {counted(people, 'volunteer')} sent anything so far, and nothing is shown of fewer than "
-            f"{FLOOR}. Wait for more."
+            f"{FLOOR}. It takes more people."
         )
     details = [name for name in record.attributes if name != TITLE_SEEN]
     seen, rare_outputs = _without_rare_outputs(seen, record.attributes)
     rare_price = seen["price"].notna() & _is_rare(seen, ["output", "currency", "price"])
+    spreads = _hidden_spreads(seen, rare_price)
     seen = seen.assign(
         price=seen["price"].mask(rare_price),
         currency=_blanked(seen["currency"], rare_price),
@@ -50,11 +52,14 @@ def with_floor(dataset: Dataset) -> Dataset:
     placement, factors, unsaid = _without_small_groups(dataset.placement, record.factors, seen)
     dropped = _units(record.factors) - _units(factors)
     notes = [*record.notes, _note(rare_outputs, int(rare_price.sum()), unsaid, words=record.has_text)]
+    if not spreads.empty:
+        notes.append(_about_spreads(spreads))
     if not (dataset.stepped or record.has_text):
         notes += seen_by_most(seen, titles)
     record = replace(
         record,
         people=True,
+        hidden_spreads=len(spreads),
         attributes=details,
         factors=factors,
         units={unit: members for unit, members in record.units.items() if unit not in dropped},
@@ -71,6 +76,32 @@ def with_floor(dataset: Dataset) -> Dataset:
 def _is_rare(seen: pd.DataFrame, columns: Sequence[str]) -> pd.Series[bool]:
     people = seen.groupby(list(columns), observed=True, dropna=False)["account"].transform("nunique")
     return people < FLOOR
+
+
+def _hidden_spreads(seen: pd.DataFrame, rare_price: pd.Series[bool]) -> pd.DataFrame:
+    """For each product of which many people saw rare prices on one day: how many at most, and of how many.
+
+    Had they all seen one price, it would not be rare. So their prices differed.
+    """
+    priced = seen.assign(with_rare=seen["account"].where(rare_price))[seen["price"].notna()]
+    days = priced.groupby(["output", "currency", "round"], observed=True, dropna=False)
+    people = days[["with_rare", "account"]].nunique()
+    many = people[
+        (people["with_rare"] >= FLOOR) & (people["with_rare"] >= _MORE_THAN_SLIPS * people["account"])
+    ]
+    most_first = many.sort_values(["with_rare", "account"], ascending=False).reset_index()
+    return most_first.drop_duplicates("output")
+
+
+def _about_spreads(spreads: pd.DataFrame) -> Note:
+    most = spreads.iloc[0]
+    return caveat(
+        "hidden_spreads",
+        f"For {counted(len(spreads), 'product')}, volunteers reported different prices on the same day that "
+        f"are in no result, since fewer than {FLOOR} saw each. On one day, that was so for "
+        f"{most['with_rare']:,} of the {most['account']:,} who gave a product's price. The site may have "
+        "told them apart, or changed the price during the day.",
+    )
 
 
 def _blanked(column: pd.Series, where: pd.Series[bool]) -> pd.Series:
