@@ -65,7 +65,7 @@ def test_a_surcharge_leads_both_screens_and_is_never_denied(surcharge, priced):
         "than for those with “device=desktop”."
     )
     printed = said("analyze", surcharge)
-    assert f"The largest confirmed results * {sentence}" in printed
+    assert f"The largest confirmed result * {sentence}" in printed
     assert priced.text("#story") == f"{sentence} Evidence"
     assert priced.text("h1").endswith("3 prices depended on the visitor’s device")
     assert priced.dom.css("section")[1].attrs["id"] == "prices"
