@@ -1,6 +1,6 @@
 """How often `compare` names a rule that was removed, and any other. It audits the example shop's sandbox.
 
-python -m benchmarks.repeats [PAIRS]
+python -m benchmarks.repeats [PAIRS] [FIRST SEED]
 """
 
 from __future__ import annotations
@@ -52,6 +52,7 @@ def pair(design: str, accounts: int, seed: int, folder: Path) -> Counter[str]:
     return Counter(
         {
             "named as stopped": int((verdict == "stopped").any()),
+            "said to hold": int((verdict == "held").any()),
             "unsettled": int((verdict == "unsettled").any()),
             "another stopped": int((others == "stopped").any()),
             "another changed or new": int(others.isin(["changed", "new"]).any()),
@@ -59,11 +60,11 @@ def pair(design: str, accounts: int, seed: int, folder: Path) -> Counter[str]:
     )
 
 
-def measured(pairs: int) -> pd.DataFrame:
+def measured(pairs: int = 10, first: int = 1) -> pd.DataFrame:
     rows = []
     for design, accounts in DESIGNS:
         tally = Counter[str]()
-        for seed in range(1, pairs + 1):
+        for seed in range(first, first + pairs):
             with TemporaryDirectory() as folder, redirect_stderr(StringIO()):
                 tally.update(pair(design, accounts, seed, Path(folder)))
         rows.append({"design": design, "accounts": accounts, "pairs": pairs, **tally})
@@ -71,4 +72,4 @@ def measured(pairs: int) -> pd.DataFrame:
 
 
 if __name__ == "__main__":
-    print(measured(int(sys.argv[1]) if sys.argv[1:] else 10).to_string(index=False))
+    print(measured(*map(int, sys.argv[1:])).to_string(index=False))

@@ -13,8 +13,8 @@ HEAD = """\
 <!-- Made by scripts/cli_reference.py. -->
 
 Results go to standard output, and progress and warnings to standard error. The exit status is 0 when there
-is a result, even with paused accounts; 1 after an error message; 2 for a wrong command line; 3 when `xray verify`
-cannot reproduce a published folder; and 130 after
+is a result, even with paused accounts; 1 after an error message; 2 for a wrong command line; 3 when
+`xray verify` cannot reproduce a published folder; and 130 after
 Ctrl-C.
 
 | Variable | Meaning |

@@ -30,7 +30,7 @@ FATES = {
     ),
     Fate.UNSETTLED: (
         "Unsettled",
-        "The repeat neither confirms these nor shows them to be smaller. Do not say that they stopped. More "
+        "The repeat neither confirms these nor shows that they stopped. Do not say that they stopped. More "
         "accounts in the repeat would help.",
     ),
     Fate.NEWLY_CONFIRMED: (
@@ -86,6 +86,8 @@ def evidence(each: Repeated) -> str:
     ]
     if each.fate in (Fate.STOPPED, Fate.CHANGED, Fate.NEW):
         said.append(f"For the change, q {stated(each.q_change)}.")
+    if each.fate in (Fate.UNSETTLED, Fate.NEWLY_CONFIRMED) and not (each.is_firm or each.is_there):
+        said.append("It was among the weaker findings, and may have been false.")
     if each.fate is Fate.CHANGED and not each.is_there:
         said.append("Whether any of it is left is not settled.")
     if (

@@ -23,6 +23,7 @@ ONLY_FOR_PRINTING = {"everything", "json"}
 EXAMPLES = {
     "NAME": ("word", "word"),
     "ADDRESS": ("word", "word"),
+    "QUESTION": ("word", "word"),
     "DIR": ("place", "place"),
     "FILE": ("place", Path("place")),
     "N|FILE": ("7", 7),

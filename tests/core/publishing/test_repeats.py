@@ -75,6 +75,14 @@ def test_a_repeat_that_saw_next_to_nothing_stops_nothing(first, tmp_path):
     assert found["stove"] == "unsettled" and any("misread" in warning for warning in comparison.warnings)
 
 
+def test_a_finding_that_may_have_been_false_is_not_said_to_have_stopped(tmp_path):
+    rules = {f"ad {number}": ("tent", 1) for number in range(30)}
+    weak = study(tmp_path / "weak", rules, accounts=12, dearer=0, fillers=30)
+    found, comparison = verdicts(weak, study(tmp_path / "repeat", {}, seed=1, dearer=0, fillers=30))
+    assert len(found) == 30 and set(found.values()) == {"unsettled"}
+    assert "may have been false" in comparison.results["note"][0]
+
+
 def test_an_input_that_the_repeat_lacks_is_not_tested(first, tmp_path):
     found, _ = verdicts(first, study(tmp_path / "fewer", RULES, seed=1, inputs=["tent", "cot"]))
     assert (found["debt"], found["lamp"], found["stove"]) == ("untested", "untested", "held")

@@ -17,6 +17,9 @@ from xray_core.spelling import grouped
 
 _FOR_STOPS = 0.8  # of the one in twenty; other changes of size have the rest
 _WORTH_TELLING = 0.1  # of the size, since a steady price makes the least change certain
+# A false finding vanishes in a repeat just as a stopped one does. So a result can stop only if no more than
+# this many false ones are to be expected among all that are as strong.
+_FALSE_AS_STRONG = 0.25
 _FEW = 0.5  # of the other study's outputs a visit
 
 
@@ -40,6 +43,7 @@ class Repeated:
     confirmed_there: bool  # by the other's own search
     q_again: float = 1.0
     q_change: float = 1.0
+    is_firm: bool = True  # in its own study
     fate: Fate = Fate.UNTESTED
 
     @property
@@ -88,13 +92,20 @@ def _tested(results: Sequence[Stated], own: Result, other: Result) -> list[Repea
         for each in results
     ]
     again, smaller, larger, askable = np.array(list(map(_p_values, every))).reshape(-1, 4).T
-    gone = np.ones(len(every))
-    gone[askable > 0] = benjamini_hochberg(smaller[askable > 0] / _FOR_STOPS)
-    resized = benjamini_hochberg(2 * np.minimum(smaller, larger) / (1 - _FOR_STOPS))
+    # The many that held must not make it easier for the one that matters to hold too (Bonferroni).
+    q_again = np.minimum(again * max(1, sum(not each.confirmed_there for each in every)), 1)
+    q_gone = np.ones(len(every))
+    q_gone[askable > 0] = benjamini_hochberg(smaller[askable > 0] / _FOR_STOPS)
+    q_resized = benjamini_hochberg(2 * np.minimum(smaller, larger) / (1 - _FOR_STOPS))
+    own_q = np.sort([each.claim.q for each in results])
     doubtful = shows_far_less(other, own)
-    for each, q_again, q_gone, q_resized in zip(every, benjamini_hochberg(again), gone, resized, strict=True):
-        each.q_again, each.q_change = float(q_again), float(min(q_gone, q_resized))
-        each.fate = _fate(each, doubtful=doubtful)
+    for at, each in enumerate(every):
+        each.q_again, each.q_change = float(q_again[at]), float(q_resized[at])
+        q = each.stated.claim.q
+        each.is_firm = bool(q * np.searchsorted(own_q, q, side="right") <= _FALSE_AS_STRONG)
+        each.fate = _fate(each, float(q_gone[at]), doubtful=doubtful)
+        if each.fate is Fate.STOPPED:
+            each.q_change = min(each.q_change, float(q_gone[at]))
     return every
 
 
@@ -111,7 +122,7 @@ def _p_values(each: Repeated) -> tuple[float, float, float, bool]:
     )
 
 
-def _fate(each: Repeated, *, doubtful: bool) -> Fate:
+def _fate(each: Repeated, q_gone: float, *, doubtful: bool) -> Fate:
     own, other = each.own, each.other
     if isinstance(own, str) or isinstance(other, str):
         return Fate.HELD if each.confirmed_there else Fate.UNTESTED
@@ -119,6 +130,8 @@ def _fate(each: Repeated, *, doubtful: bool) -> Fate:
     differs = sizeable and each.q_change <= FALSE_DISCOVERY_RATE
     if each.is_there:
         return Fate.CHANGED if differs else Fate.HELD
-    if doubtful or not differs:
+    if doubtful or not each.is_firm:
         return Fate.UNSETTLED
-    return Fate.STOPPED if is_gone(own.gaps, other.gaps, each.stated.direction) else Fate.CHANGED
+    if is_gone(own.gaps, other.gaps, each.stated.direction) and (differs or q_gone <= FALSE_DISCOVERY_RATE):
+        return Fate.STOPPED
+    return Fate.CHANGED if differs else Fate.UNSETTLED
