@@ -19,9 +19,10 @@ from xray_core.analysis.results.analyzing import of_folder, of_study
 from xray_core.analysis.results.evidence import Evidence
 from xray_core.analysis.results.result import Result
 from xray_core.errors import XRayError
+from xray_core.report import price_differences
 from xray_core.report.repeat_sentences import as_row
 from xray_core.report.terminal.repeat import write_repeat
-from xray_core.spelling import SOURCES
+from xray_core.spelling import SOURCES, counted
 from xray_core.study.opening import is_study, reading
 
 
@@ -139,6 +140,12 @@ def _about_collection(a: Result, b: Result, results: Sequence[Repeated]) -> Iter
                 "or its accounts blocked, so nothing is taken to be absent from it."
             )
         yield from (f"In the {name}: {note.text}" for note in of_gravity(own.notes, Gravity.OBSTACLE))
+    before, after = (len(price_differences.unexplained(each)) for each in (a, b))
+    if before or after:
+        yield (
+            f"With no confirmed cause, visitors were shown different prices for {counted(before, 'product')} "
+            f"at first, and for {after:,} in the repeat. No test here compares those, so read both reports."
+        )
     absent = Counter(each.fate for each in results if isinstance(each.other, Seen) and each.other.never_shown)
     if gone := absent[Fate.STOPPED]:
         come = f" {absent[Fate.NEW]:,} of the new ones never appeared at first." * bool(absent[Fate.NEW])

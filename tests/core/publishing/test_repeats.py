@@ -77,10 +77,19 @@ def test_a_repeat_that_saw_next_to_nothing_stops_nothing(first, tmp_path):
 
 def test_a_finding_that_may_have_been_false_is_not_said_to_have_stopped(tmp_path):
     rules = {f"ad {number}": ("tent", 1) for number in range(30)}
-    weak = study(tmp_path / "weak", rules, accounts=12, dearer=0, fillers=30)
+    weak = study(tmp_path / "weak", rules, accounts=10, dearer=0, fillers=30)
     found, comparison = verdicts(weak, study(tmp_path / "repeat", {}, seed=1, dearer=0, fillers=30))
     assert len(found) == 30 and set(found.values()) == {"unsettled"}
     assert "may have been false" in comparison.results["note"][0]
+
+
+def test_prices_that_differ_for_no_known_reason_are_not_passed_over(tmp_path):
+    for name, gap in (("first", 2), ("repeat", 0)):
+        rows = [(f"a{n}", "lamp", number, f"{20 + gap * (n % 2)} EUR") for n in range(8) for number in (1, 2)]
+        table = pd.DataFrame(rows, columns=["account", "output", "round", "value"])
+        table.to_csv(tmp_path / f"{name}.csv", index=False)
+    warnings = xray_core.compare(tmp_path / "first.csv", tmp_path / "repeat.csv").warnings
+    assert any("for 1 product at first, and for 0 in the repeat" in warning for warning in warnings)
 
 
 def test_an_input_that_the_repeat_lacks_is_not_tested(first, tmp_path):
