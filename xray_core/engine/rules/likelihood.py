@@ -174,7 +174,8 @@ def _scaled(logs: Floats) -> tuple[Floats, Floats]:
 
 def _tally(prior: Floats, fits: Floats, weights: Floats) -> Floats:
     """The expected number of outputs at each point of a grid."""
-    return np.asarray(prior * ((np.maximum(weights, 0) / (fits @ prior + _TINY)) @ fits))
+    with np.errstate(invalid="ignore"):  # as in `_times`
+        return np.asarray(prior * ((np.maximum(weights, 0) / (fits @ prior + _TINY)) @ fits))
 
 
 def _blend(found: Floats, start: Floats) -> Floats:
