@@ -15,6 +15,15 @@ from xray_core.engine.effects.measurements import measurements
 _MOST_SHARES = 3_000_000  # values of one column, times visits
 
 
+def shares_of(observed: Observed, column: str, values: list[str]) -> Reduced:
+    total = observed.feed_by_visit(np.zeros(len(observed.rows), int), 1)[0]
+    counts = observed.feed_by_visit(observed.among(column, values), len(values))
+    row, account, turn = np.nonzero(np.broadcast_to(total > 0, counts.shape))
+    share = counts[row, account, turn].astype(float) / total[account, turn]
+    numbers = measurements(row, account, turn, 0 * row, share, observed.visits, tested=np.sqrt(share))
+    return Reduced(numbers, values, column, observed.feed_in_words)
+
+
 class Share(Effect):
     name = noun = "share"
     caption = "The average share of the outputs that an account was shown."
@@ -22,17 +31,13 @@ class Share(Effect):
     is_of_many_subjects = counts_outputs = True
 
     def reduce(self, observed: Observed) -> Iterator[Reduced]:
+        visits = observed.visits.visited.size
         for column in observed.by:
-            total = observed.feed_by_visit(np.zeros(len(observed.rows), int), 1)[0]
             kinds = ids(observed.rows, column)
             sightings = np.bincount(kinds.codes + 1, observed.feed, len(kinds.names) + 1)[1:]
-            commonest = np.argsort(-sightings, kind="stable")[: max(10, _MOST_SHARES // total.size)]
+            commonest = np.argsort(-sightings, kind="stable")[: max(10, _MOST_SHARES // visits)]
             names = sorted(kinds.names[code] for code in commonest[sightings[commonest] > 1].tolist())
-            counts = observed.feed_by_visit(kinds.among(names), len(names))
-            row, account, turn = np.nonzero(np.broadcast_to(total > 0, counts.shape))
-            share = counts[row, account, turn].astype(float) / total[account, turn]
-            numbers = measurements(row, account, turn, 0 * row, share, observed.visits, tested=np.sqrt(share))
-            yield Reduced(numbers, names, column, observed.feed_in_words)
+            yield shares_of(observed, column, names)
 
     def importance(self, claim: Claim) -> float:
         return abs(claim.size)

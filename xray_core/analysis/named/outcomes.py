@@ -15,6 +15,7 @@ from xray_core.analysis.measures.measure import Effect, Reduced, Scale, titled
 from xray_core.analysis.measures.observed import Observed
 from xray_core.analysis.measures.price import change_in_words
 from xray_core.analysis.measures.registry import EFFECTS
+from xray_core.analysis.measures.share import shares_of
 from xray_core.engine.arrays import Bools
 from xray_core.engine.effects.measurements import Measurements, measurements
 
@@ -90,16 +91,7 @@ def _shown(outcome: Outcome, observed: Observed) -> Reduced | None:
 def _share(outcome: Outcome, observed: Observed) -> Reduced | None:
     if (column := _spelt_as(outcome.column, observed.by)) not in observed.by:
         return None
-    kinds = ids(observed.rows, column)
-    value = _spelt_as(outcome.subject, kinds.names)
-    total = observed.feed_by_visit(np.zeros(len(observed.rows), int), 1)[0]
-    account, turn = np.nonzero(total)
-    share = observed.feed_by_visit(kinds.among([value]), 1)[0, account, turn] / total[account, turn]
-    share = share.astype(float)
-    numbers = measurements(
-        0 * account, account, turn, 0 * turn, share, observed.visits, tested=np.sqrt(share)
-    )
-    return Reduced(numbers, [value], column, observed.feed_in_words)
+    return shares_of(observed, column, [_spelt_as(outcome.subject, ids(observed.rows, column).names)])
 
 
 def _price(outcome: Outcome, observed: Observed) -> Reduced | None:

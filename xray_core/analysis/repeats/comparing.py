@@ -63,8 +63,8 @@ class Repeated:
 def repeated(first: Result, second: Result) -> list[Repeated]:
     stage("Testing each study's results in the other")
     earlier, later = stated_results(first), stated_results(second)
-    old = _tested(earlier, first, second)
-    new = [each for each in _tested(later, second, first) if not _among(each.stated, earlier)]
+    old = _tested(earlier, later, first, second)
+    new = [each for each in _tested(later, earlier, second, first) if not each.confirmed_there]
     for each in new:
         each.fate = Fate.NEW if each.fate is Fate.STOPPED else Fate.NEWLY_CONFIRMED
     return sorted([*old, *new], key=lambda each: list(Fate).index(each.fate))
@@ -81,16 +81,14 @@ def _shown_a_visit(result: Result) -> float:
     return float((seen["output"] != "").sum() / visits)
 
 
-def _among(stated: Stated, others: Sequence[Stated]) -> bool:
-    return any(stated.says_the_same(other) for other in others if other.outcome == stated.outcome)
-
-
-def _tested(results: Sequence[Stated], own: Result, other: Result) -> list[Repeated]:
-    theirs = {alike[0].outcome: alike for alike in grouped(stated_results(other), lambda each: each.outcome)}
-    every = [
-        Repeated(each, seen_in(own, each), seen_in(other, each), _among(each, theirs.get(each.outcome, [])))
-        for each in results
-    ]
+def _tested(
+    results: Sequence[Stated], theirs: Sequence[Stated], own: Result, other: Result
+) -> list[Repeated]:
+    by_outcome = {alike[0].outcome: alike for alike in grouped(theirs, lambda each: each.outcome)}
+    every = []
+    for stated in results:
+        confirmed_there = any(map(stated.says_the_same, by_outcome.get(stated.outcome, [])))
+        every.append(Repeated(stated, seen_in(own, stated), seen_in(other, stated), confirmed_there))
     again, smaller, larger, askable = np.array(list(map(_p_values, every))).reshape(-1, 4).T
     # The many that held must not make it easier for the one that matters to hold too (Bonferroni).
     q_again = np.minimum(again * max(1, sum(not each.confirmed_there for each in every)), 1)
